@@ -16,6 +16,7 @@ from annotation.accounts import tokens
 from tests.support import access_table as table
 from tests.support.cast import SpikeStudy
 from tests.support.erp import ErpStudy
+from tests.support.erp_world import ErpWorld
 from tests.support.uploading import tables_holding
 from tests.support.world import (
     COLLEAGUE,
@@ -23,7 +24,6 @@ from tests.support.world import (
     MARKUP,
     PATIENT,
     WORK_OF_OTHERS,
-    ErpWorld,
     SpikeWorld,
     routes,
 )

@@ -17,7 +17,8 @@ from annotation.results.models import Result
 from annotation.spikes.models import Event, Example, Mark, Score
 from annotation.studies.models import Invitation, LateAction, Member, Segment, Study, Submission
 from tests.support import access_table as table
-from tests.support.world import ErpWorld, SpikeWorld
+from tests.support.erp_world import ErpWorld
+from tests.support.world import SpikeWorld
 
 
 def copies(row, numbers, **changes):

@@ -23,7 +23,8 @@ from schemathesis.specs.openapi.checks import (
 
 from annotation.accounts import tokens
 from tests.support import access_table as table
-from tests.support.world import ErpWorld, SpikeWorld, routes
+from tests.support.erp_world import ErpWorld
+from tests.support.world import SpikeWorld, routes
 
 EXAMPLES = int(os.environ.get("EEGPANEL_FUZZ_EXAMPLES", 5))
 CHECKS = [

@@ -1,37 +1,27 @@
 """Who gets what from every route, in every phase. A route with no row here fails the tests.
 
-A row is ``"METHODS url-name": rule``. A rule takes a role and a phase and gives the status of the
-refusal, or None for a caller who is let in. Nobody gets in without signing in, except to PUBLIC.
+A row is ``"METHODS url-name": rule``, with a rule from ``access_rules``. Nobody gets in without
+signing in, except to PUBLIC.
 """
 
-OUTSIDERS = ("outsider", "administrator", "removed scorer", "dataset viewer")
-ROLES = ("anonymous", *OUTSIDERS, "scorer", "scoring manager", "manager")
+from tests.support import access_erp, access_rules
+from tests.support.access_detection import DETECTION_IN_RECORDINGS, DETECTION_IN_STUDIES
+from tests.support.access_recordings import RECORDINGS
+from tests.support.access_rules import (
+    admitting,
+    hidden,
+    manager,
+    member,
+    only_in,
+    owner,
+    reads_samples,
+    scorer,
+    signed_in,
+    unblinded,
+)
 
-
-def _admitting(*roles, known=("scorer", "scoring manager", "manager")):
-    """403 for those who may know that the thing exists, and 404 for the rest."""
-    return lambda role, phase: None if role in roles else 403 if role in known else 404
-
-
-def _only_in(phases, rule, otherwise):
-    return lambda role, phase: (rule if phase in phases else otherwise)(role, phase)
-
-
-def _hidden(rule):
-    return lambda role, phase: rule(role, phase) and 404
-
-
-member = _admitting("scorer", "scoring manager", "manager")
-scorer = _admitting("scorer", "scoring manager")
-manager = _admitting("scoring manager", "manager")
-unblinded = _only_in(["closed"], manager, _admitting("manager"))
-not_picking = _only_in(["picking"], _admitting("manager"), manager)
-reads_samples = _only_in(["draft"], _hidden(manager), member)
-reads_trials = _only_in(["picking"], scorer, lambda role, phase: scorer(role, phase) or 404)
-dataset_reader = _admitting("manager", "administrator", "dataset viewer", known=())
-dataset_manager = _admitting("manager", "administrator", known=("dataset viewer",))
-owner = _admitting("manager", known=())
-signed_in = _admitting(*ROLES)
+ROLES = access_rules.ROLES
+ERP_STUDY = access_erp.ERP_STUDY
 
 ANY_STUDY = {
     "GET study": member,
@@ -52,9 +42,9 @@ ANY_STUDY = {
     "GET api-result": unblinded,
     "GET api-result-figure": unblinded,
     "GET api-result-table": unblinded,
-    "GET api-job": _hidden(unblinded),
-    "POST api-job-cancel": _hidden(unblinded),
-    "POST api-job-retry": _hidden(unblinded),
+    "GET api-job": hidden(unblinded),
+    "POST api-job-cancel": hidden(unblinded),
+    "POST api-job-retry": hidden(unblinded),
     "GET api-report": unblinded,
     "GET api-exports": unblinded,
     "GET api-export": unblinded,
@@ -81,42 +71,13 @@ SPIKE_STUDY = {
     "GET api-practice": member,
     "POST api-practice": manager,
     "DELETE api-example": manager,
-    "PUT api-example-score": _only_in(
-        ["draft"], _admitting("scoring manager", known=("manager",)), scorer
+    "PUT api-example-score": only_in(
+        ["draft"], admitting("scoring manager", known=("manager",)), scorer
     ),
     "GET api-clusters": unblinded,
     "GET api-panel-events": unblinded,
-    "GET POST api-study-detections": unblinded,
-    "DELETE api-detection-set": unblinded,
-    "GET api-detections": unblinded,
-    "GET api-detections-file": unblinded,
-    "POST api-candidates": unblinded,
-    "GET api-models": unblinded,
-    "GET api-model": unblinded,
+    **DETECTION_IN_STUDIES,
     "GET POST api-bids": unblinded,
-}
-
-ERP_STUDY = {
-    "GET study-erp-subjects": manager,
-    "GET study-erp-subject": not_picking,
-    "GET study-erp-preparation": manager,
-    "GET study-erp-peaks": manager,
-    "GET study-pick": scorer,
-    "GET PATCH api-erp-protocol": manager,
-    "POST api-erp-prepare": manager,
-    "POST api-erp-tables": manager,
-    "GET api-erp-methods": manager,
-    "DELETE api-erp-method": manager,
-    "GET PUT api-erp-picks": scorer,
-    "GET POST api-erp-subjects": manager,
-    "GET PATCH DELETE api-erp-subject": not_picking,
-    "GET PUT api-erp-trials": not_picking,
-    "GET api-erp-epochs": not_picking,
-    "GET api-erp-waveforms": reads_trials,
-    "GET PUT DELETE api-erp-components": not_picking,
-    "GET api-erp-component-figure": not_picking,
-    "GET api-erp-cleaning": not_picking,
-    "GET api-erfia-areas": unblinded,
 }
 
 OUTSIDE_STUDIES = {
@@ -127,30 +88,8 @@ OUTSIDE_STUDIES = {
     "GET PUT api-account": signed_in,
     "GET POST api-tokens": signed_in,
     "DELETE api-token": owner,
-    "GET POST api-montages": signed_in,
-    "PUT DELETE api-montage": owner,
-    "GET recordings": signed_in,
-    "GET POST api-recordings": signed_in,
-    "POST api-recording-tags": signed_in,
-    "GET recording": dataset_reader,
-    "GET recording-read": dataset_reader,
-    "GET recording-detections": dataset_reader,
-    "GET api-recording": dataset_reader,
-    "PATCH DELETE api-recording": dataset_manager,
-    "GET api-annotations": dataset_reader,
-    "GET api-recording-window": dataset_reader,
-    "GET api-recording-layouts": dataset_reader,
-    "GET POST api-recording-detections": dataset_reader,
-    "GET datasets": signed_in,
-    "GET POST api-datasets": signed_in,
-    "GET dataset": dataset_reader,
-    "GET api-dataset": dataset_reader,
-    "PATCH DELETE api-dataset": dataset_manager,
-    "GET api-dataset-members": dataset_reader,
-    "POST api-dataset-members": dataset_manager,
-    "DELETE api-dataset-member": dataset_manager,
-    "POST api-dataset-table": dataset_manager,
-    "POST api-dataset-purge": dataset_manager,
+    **RECORDINGS,
+    **DETECTION_IN_RECORDINGS,
 }
 
 PUBLIC = (

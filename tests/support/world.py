@@ -8,7 +8,6 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from analysis.figures.style import new_figure
 from annotation.detection.models import FittedModel
-from annotation.erp.models import Method
 from annotation.jobs.queue import enqueue
 from annotation.jobs.run import Run
 from annotation.recordings.models import Recording
@@ -18,7 +17,6 @@ from annotation.results.storing import store
 from tests.support.access_table import ROLES
 from tests.support.cast import Person, SpikeStudy, run_jobs
 from tests.support.eeg_files import counts, edf_bytes
-from tests.support.erp import ErpStudy
 from tests.support.uploading import upload
 
 MARKUP = "<script>alert(1)</script>"
@@ -182,28 +180,3 @@ class SpikeWorld(World):
     def _work_in_adjudication(self):
         path = f"{self.study.path}events/{self.ids['event_id']}/score/"
         self.colleague.put(path, {"value": 4, "comment": MARKUP})
-
-
-class ErpWorld(World):
-    PHASES = ("draft", "picking", "closed")
-    PICK_S = 0.185
-
-    def __init__(self):
-        super().__init__()
-        study = ErpStudy(self.manager, subjects=1)
-        self._furnish(study, study.recordings[0])
-        events = [f"stimulus {level:.2f}" for level in (0.5, 1, 2)]
-        study.change(
-            conditions=[{"event": e, "condition": "CanaryCondition" + MARKUP} for e in events]
-        )
-        study.prepare()
-        method = Method.objects.create(study_id=study.id, kind="imported", name=MARKUP)
-        self.ids |= {"subject_id": study.ids[0], "method_id": method.pk}
-        self.missing = {"api-erp-component-figure", "api-erp-cleaning", "api-erfia-areas"}
-
-    def colleague_works_on(self):
-        self.study.pick(self.colleague, 0, "N2", 0.3)
-        self.study.pick(self.colleague, 1, "N2", None)
-
-    def _work_in_picking(self):
-        self.study.pick(self.colleague, 0, "N2", self.PICK_S)
