@@ -6,37 +6,33 @@ the raters fixed. Locals follow his notation: `pa` and `pe` are observed and cha
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
-from analysis.agreement.ratings import Floats, Ratings, divide, make_ratings
-from analysis.records import Record
+from analysis.agreement.ratings import Floats, Indices, Ratings, divide, make_ratings
+from analysis.agreement.uncertainty import Coefficient, with_interval
 
 _BANDS = ((0.8, "very good"), (0.6, "good"), (0.4, "moderate"), (0.2, "fair"))
-_NO_PAIRS = "no event has two scores"
+NO_PAIRS = "no event has two scores"
 _NO_VARIATION = "every score is the same"
 
 
-@dataclass(frozen=True)
-class Coefficient(Record):
-    """An estimate and its 95% interval. What is undefined is NaN, and `reason` says why."""
-
-    value: float = math.nan
-    se: float = math.nan
-    ci: tuple[float, float] = (math.nan, math.nan)
-    reason: str | None = None
-
-
-def ac2(scores: ArrayLike, categories: ArrayLike, *, weights: str = "linear") -> Coefficient:
+def ac2(
+    scores: ArrayLike,
+    categories: ArrayLike,
+    *,
+    weights: str = "linear",
+    patients: Sequence[object] | None = None,
+) -> Coefficient:
     """Gwet's AC2, with `value`, `se` and the 95% interval `ci`; identity weights give AC1.
 
     Choose it over κ when raters use the scale unevenly or one category dominates, where κ is
     low however often they agree (Gwet 2008). `scores` is events × raters, NaN where missing.
+    `patients` names each event's patient, and makes patients the sample of `se` and `ci`.
     """
-    return gwet(make_ratings(scores, categories, weights))
+    return gwet(make_ratings(scores, categories, weights, patients))
 
 
 def band(value: float) -> str | None:
@@ -65,35 +61,38 @@ def event_agreement(counts: Floats, weights: Floats) -> Floats:
 
 def gwet(ratings: Ratings) -> Coefficient:
     """Gwet's AC2."""
-    counts, shares = _scored(ratings)
-    if not len(counts):
-        return Coefficient(reason=_NO_PAIRS)
+    ratings = ratings.of_events(ratings.scores_per_event > 0)
+    if not ratings.event_count:
+        return Coefficient(reason=NO_PAIRS)
+    shares = ratings.counts / ratings.scores_per_event[:, None]
     pe_i = chance_scale(ratings.weights) * shares @ (1 - shares.mean(axis=0))
-    return _corrected(event_agreement(counts, ratings.weights), pe_i)
+    return _corrected(event_agreement(ratings.counts, ratings.weights), pe_i, ratings.patient)
 
 
 def fleiss(ratings: Ratings) -> Coefficient:
     """Fleiss' κ, weighted."""
-    counts, shares = _scored(ratings)
-    if not len(counts):
-        return Coefficient(reason=_NO_PAIRS)
-    pe_i = shares @ ratings.weights @ shares.mean(axis=0)
-    return _corrected(event_agreement(counts, ratings.weights), pe_i)
+    ratings = ratings.of_events(ratings.scores_per_event > 0)
+    if not ratings.event_count:
+        return Coefficient(reason=NO_PAIRS)
+    shares = ratings.counts / ratings.scores_per_event[:, None]
+    pe_i = shares @ (ratings.weights @ shares.mean(axis=0))
+    return _corrected(event_agreement(ratings.counts, ratings.weights), pe_i, ratings.patient)
 
 
 def raw_agreement(ratings: Ratings, *, weighted: bool) -> Coefficient:
     """The share of pairs of scores that agree, with no correction for chance."""
-    counts = ratings.counts[ratings.counts.sum(axis=1) >= 2]
+    ratings = ratings.of_events(ratings.scores_per_event >= 2)
     weights = ratings.weights if weighted else np.eye(len(ratings.categories))
-    return _corrected(event_agreement(counts, weights), np.zeros(len(counts)), lowest=0.0)
+    pa_i = event_agreement(ratings.counts, weights)
+    return _corrected(pa_i, np.zeros(len(pa_i)), ratings.patient, lowest=0.0)
 
 
 def krippendorff(ratings: Ratings) -> Coefficient:
     """Krippendorff's α, which leaves out events with a single score."""
-    counts = ratings.counts[ratings.counts.sum(axis=1) >= 2]
-    if not len(counts):
-        return Coefficient(reason=_NO_PAIRS)
-    r = counts.sum(axis=1)
+    ratings = ratings.of_events(ratings.scores_per_event >= 2)
+    if not ratings.event_count:
+        return Coefficient(reason=NO_PAIRS)
+    counts, r = ratings.counts, ratings.scores_per_event.astype(float)
     pi = counts.sum(axis=0) / r.sum()
     pe = pi @ ratings.weights @ pi
     if math.isclose(pe, 1, abs_tol=1e-12):
@@ -104,33 +103,20 @@ def krippendorff(ratings: Ratings) -> Coefficient:
     excess = r / r.mean() - 1
     pe_i = counts @ ratings.weights @ pi / r.mean() - pe * excess
     terms = (pa_i - pa * excess - pe - 2 * (1 - uncorrected) * (pe_i - pe)) / (1 - pe)
-    return _with_interval((pa - pe) / (1 - pe), terms - uncorrected)
+    influence = (terms - uncorrected) / len(r)
+    return with_interval((pa - pe) / (1 - pe), influence, ratings.patient, sizes=r)
 
 
-def _scored(ratings: Ratings) -> tuple[Floats, Floats]:
-    counts = ratings.counts[ratings.counts.any(axis=1)]
-    return counts, counts / counts.sum(axis=1, keepdims=True)
-
-
-def _corrected(pa_i: Floats, pe_i: Floats, lowest: float = -math.inf) -> Coefficient:
+def _corrected(
+    pa_i: Floats, pe_i: Floats, patient: Indices | None, lowest: float = -math.inf
+) -> Coefficient:
     paired = ~np.isnan(pa_i)
     if not paired.any():
-        return Coefficient(reason=_NO_PAIRS)
+        return Coefficient(reason=NO_PAIRS)
     pe = pe_i.mean()
     if math.isclose(pe, 1, abs_tol=1e-12):
         return Coefficient(reason=_NO_VARIATION)
     value = (pa_i[paired].mean() - pe) / (1 - pe)
-    terms = (np.where(paired, pa_i - pe, 0) / paired.mean() - 2 * (1 - value) * (pe_i - pe)) / (
-        1 - pe
-    )
-    return _with_interval(value, terms - value, lowest)
-
-
-def _with_interval(value: float, deviations: Floats, lowest: float = -math.inf) -> Coefficient:
-    n = len(deviations)
-    if n < 2:
-        return Coefficient(float(value), reason="an interval needs two events")
-    se = math.sqrt(deviations @ deviations / (n * (n - 1)))
-    margin = stdtrit(n - 1, 0.975) * se
-    interval = (float(max(value - margin, lowest)), float(min(value + margin, 1.0)))
-    return Coefficient(float(value), se, interval)
+    observed = np.where(paired, pa_i - pe, 0) / paired.mean()
+    terms = (observed - 2 * (1 - value) * (pe_i - pe)) / (1 - pe)
+    return with_interval(value, (terms - value) / len(terms), patient, limits=(lowest, 1.0))

@@ -7,10 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from analysis.agreement.scores import Scores
+from analysis.agreement.uncertainty import number_patients
 from analysis.arrays import as_floats
 from analysis.errors import InputError
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 MAX_CATEGORIES = 101
 MAX_RATERS = 300
@@ -41,22 +44,19 @@ _DISTANCES: dict[str, Callable[[Floats, Floats], Floats]] = {
 WEIGHTS = tuple(_DISTANCES)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ratings:
-    """Scores as positions on their scale."""
+    """Scores as positions on their scale: one entry per score, in the order of the events."""
 
-    codes: NDArray[np.intp]  # events × raters; -1 where missing
+    event: Indices
+    rater: Indices
+    code: Indices
+    event_count: int
+    rater_count: int
     categories: Floats
     weights: Floats  # categories × categories
     weights_name: str
-
-    @property
-    def event_count(self) -> int:
-        return self.codes.shape[0]
-
-    @property
-    def rater_count(self) -> int:
-        return self.codes.shape[1]
+    patient: Indices | None = None  # of each event
 
     @property
     def is_ordered(self) -> bool:
@@ -64,54 +64,95 @@ class Ratings:
         return len(self.categories) == 2 or self.weights_name not in ("identity", "circular")
 
     @cached_property
-    def scores(self) -> Floats:
-        """Events × raters, NaN where missing."""
-        return np.append(self.categories, np.nan)[self.codes]
+    def codes(self) -> Indices:
+        """Events × raters, -1 where missing. Only for panels of few raters."""
+        codes = np.full((self.event_count, self.rater_count), -1)
+        codes[self.event, self.rater] = self.code
+        return codes
 
     @cached_property
     def counts(self) -> Floats:
         """Events × categories: how many raters chose each."""
-        return _tally(self.codes, len(self.categories))
+        return tally(self.event, self.code, (self.event_count, len(self.categories)))
 
     @cached_property
     def use(self) -> Floats:
         """Raters × categories: how many events each rater put in each."""
-        return _tally(self.codes.T, len(self.categories))
+        return tally(self.rater, self.code, (self.rater_count, len(self.categories)))
+
+    @cached_property
+    def scores_per_event(self) -> Indices:
+        return np.bincount(self.event, minlength=self.event_count)
 
     def of_raters(self, raters: Sequence[int]) -> "Ratings":
-        return replace(self, codes=self.codes[:, list(raters)])
-
-    def of_events(self, events: ArrayLike) -> "Ratings":
-        return replace(self, codes=self.codes[np.asarray(events)])
-
-
-def make_ratings(scores: ArrayLike, categories: ArrayLike, weights: str = "linear") -> Ratings:
-    """Check scores (events × raters, NaN where missing) against the declared scale."""
-    values, scale = as_floats(scores, "The scores"), as_floats(categories, "The categories")
-    matrix = weight_matrix(scale, weights)
-    if values.ndim != 2:
-        raise InputError(f"Scores must be events × raters; their shape is {values.shape}.")
-    check_size(values.shape[0], values.shape[1], len(scale))
-    order = np.argsort(scale)
-    codes = order[np.searchsorted(scale[order], values).clip(max=len(scale) - 1)]
-    missing = np.isnan(values)
-    outside = np.argwhere((scale[codes] != values) & ~missing)
-    if len(outside):
-        event, rater = outside[0]
-        raise InputError(
-            f"scores[{event}, {rater}] is {values[event, rater]:.15g}, which is not on the scale "
-            f"{', '.join(f'{value:g}' for value in scale)}."
+        """These raters' scores, with the raters numbered in the order given."""
+        numbers = np.full(self.rater_count, -1)
+        numbers[list(raters)] = np.arange(len(raters))
+        rater = numbers[self.rater]
+        kept = np.flatnonzero(rater >= 0)
+        return replace(
+            self,
+            event=self.event[kept],
+            rater=rater[kept],
+            code=self.code[kept],
+            rater_count=len(raters),
         )
-    return Ratings(np.where(missing, -1, codes), scale, matrix, weights)
+
+    def of_events(self, chosen: NDArray[np.bool_]) -> "Ratings":
+        if chosen.all():
+            return self
+        kept = np.flatnonzero(chosen[self.event])
+        return replace(
+            self,
+            event=(np.cumsum(chosen) - 1)[self.event[kept]],
+            rater=self.rater[kept],
+            code=self.code[kept],
+            event_count=int(chosen.sum()),
+            patient=None if self.patient is None else self.patient[chosen],
+        )
+
+    def without_patients(self) -> "Ratings":
+        return replace(self, patient=None)
+
+
+def make_ratings(
+    scores: ArrayLike,
+    categories: ArrayLike,
+    weights: str = "linear",
+    patients: Sequence[object] | None = None,
+) -> Ratings:
+    """Check scores (events × raters, NaN where missing) against the declared scale."""
+    return check_scores(Scores.from_matrix(scores, patients=patients), categories, weights)
+
+
+def check_scores(scores: Scores, categories: ArrayLike, weights: str) -> Ratings:
+    """Check a list of scores against the declared scale."""
+    scale = as_floats(categories, "The categories")
+    matrix = weight_matrix(scale, weights)
+    events, raters = len(scores.events), len(scores.raters)
+    check_size(events, raters, len(scale))
+    in_order = np.argsort(scores.event * np.intp(raters) + scores.rater, kind="stable")
+    event, rater, values = scores.event[in_order], scores.rater[in_order], scores.value[in_order]
+    by_value = np.argsort(scale)
+    code = by_value[np.searchsorted(scale[by_value], values).clip(max=len(scale) - 1)]
+    if (scale[code] != values).any():
+        first = np.argmax(scale[code] != values)
+        raise InputError(
+            f"scores[{event[first]}, {rater[first]}] is {values[first]:.15g}, which is not on the "
+            f"scale {', '.join(f'{value:g}' for value in scale)}."
+        )
+    patient = None if scores.patients is None else number_patients(scores.patients, events)
+    event, rater = event.astype(np.intp), rater.astype(np.intp)
+    return Ratings(event, rater, code, events, raters, scale, matrix, weights, patient)
 
 
 def check_size(events: int, raters: int, categories: int) -> None:
     """Refuse a table too large to analyse, before any memory is spent on it."""
     if raters > MAX_RATERS:
         raise InputError(f"There are {raters:,} raters; the most is {MAX_RATERS}.")
-    most = MAX_EVENTS_TIMES_CATEGORIES // max(categories, raters)
+    most = MAX_EVENTS_TIMES_CATEGORIES // categories
     if events > most:
-        raise InputError(f"There are {events:,} events; the most for this panel is {most:,}.")
+        raise InputError(f"There are {events:,} events; the most for this scale is {most:,}.")
 
 
 def weight_matrix(categories: Floats, weights: str) -> Floats:
@@ -134,7 +175,9 @@ def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
     return np.asarray(top) / np.where(bottom > 0, bottom, np.nan)
 
 
-def _tally(codes: NDArray[np.intp], categories: int) -> Floats:
-    bins = categories + 1  # The first bin of each row takes the missing scores.
-    flat = (codes + 1 + bins * np.arange(len(codes))[:, None]).ravel()
-    return np.bincount(flat, minlength=bins * len(codes)).reshape(-1, bins)[:, 1:].astype(float)
+def tally(
+    rows: Indices, columns: Indices, shape: tuple[int, int], amounts: Floats | None = None
+) -> Floats:
+    """How often each row and column occur together, or the sum of their `amounts`."""
+    totals = np.bincount(rows * shape[1] + columns, amounts, minlength=shape[0] * shape[1])
+    return totals.reshape(shape).astype(float, copy=False)

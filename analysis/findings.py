@@ -1,0 +1,67 @@
+"""What an analysis hands back: a sentence, then sections of figures and tables."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Link:
+    """A table cell that leads to a page of this site. Downloads hold only its text."""
+
+    text: str
+    href: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    """``name`` is a slug, unique among the result's figures; it names the downloads."""
+
+    name: str
+    title: str
+    figure: "Figure"
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are numbers, text, Links, or None or NaN for no value.
+
+    ``rows`` is read once and may be a generator: pages show the first rows, the CSV has all.
+    """
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """``items`` is read once; a generator keeps only one figure in memory at a time."""
+
+    title: str
+    sentence: str = ""
+    items: Iterable[Plot | Table] = ()
+
+
+@dataclass(frozen=True)
+class Findings:
+    sentence: str
+    """The answer, for a clinician to read first."""
+    sections: Sequence[Section]
+    inputs_hash: str
+    """The SHA-256 of everything that the result was computed from."""
+    summary: dict[str, Any] = field(default_factory=dict)
+    """The job's result."""
+    methods: str = ""
+    """A paragraph for a paper, from the settings that were used."""
+    citations: Sequence[str] = ()
+    included: str = ""
+    """Who and what is in the result, and who and what was left out."""
+    warnings: Sequence[str] = ()
+    seed: int | None = None
