@@ -56,6 +56,6 @@ def check_annotations(count: int) -> None:
         raise InputError(f"The recording has more than {ANNOTATIONS:,} annotations, the limit.")
 
 
-def check_gaps(count: int) -> None:
+def check_gaps(count: int, what: str = "gaps") -> None:
     if count > GAPS:
-        raise InputError(f"The recording has more than {GAPS:,} gaps, the limit.")
+        raise InputError(f"The recording has more than {GAPS:,} {what}, the limit.")

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from analysis.readers import limits, units
+from analysis.readers.joins import find_joins
 from analysis.readers.source import Block, Note, Source, listed
 from analysis.readers.triggers import Trigger
 
@@ -89,6 +90,14 @@ class Survey:
             known |= {(round(note.onset_s * rate_hz), note.text) for note in group}
         limits.check_annotations(len(notes))
         return sorted(notes, key=lambda note: note.onset_s)
+
+    def joins_s(self, notes: Iterable[Note]) -> list[float]:
+        """The joins that the answer of `notes` marks."""
+        source = self._source
+        rate_hz = max(signal.rate_hz for signal in source.signals)
+        joins_s = find_joins(notes, rate_hz, source.duration_s, source.gaps)
+        limits.check_gaps(len(joins_s), "joins")
+        return joins_s
 
     def warnings(self) -> list[str]:
         """The reader's warnings and the survey's own, without those about amplitude."""

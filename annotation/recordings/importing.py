@@ -172,5 +172,6 @@ def _store(
         )
     recording.fingerprint = survey.fingerprint()
     recording.import_warnings = survey.warnings()
-    recording.save(update_fields=["fingerprint", "import_warnings"])
+    recording.joins_s = survey.joins_s(notes)
+    recording.save(update_fields=["fingerprint", "import_warnings", "joins_s"])
     return recording

@@ -54,7 +54,8 @@ class Recording(models.Model):
 
     `gaps` is a list of `{onset_s, duration_s}`. The epochs of a file that was already cut lie
     end to end, `epoch_samples` each, starting `epoch_start_s` from their stimulus; each has an
-    annotation of source `epoch` at its time zero.
+    annotation of source `epoch` at its time zero. `joins_s` holds the joins that annotations
+    mark; `joins.joins_between` gives them together with those between epochs.
     """
 
     class State(models.TextChoices):
@@ -68,6 +69,7 @@ class Recording(models.Model):
     format = models.CharField(max_length=20, blank=True)
     duration_s = models.FloatField()
     gaps = models.JSONField(default=list, blank=True)
+    joins_s = models.JSONField(default=list, blank=True)
     epoch_samples = models.PositiveIntegerField(null=True, blank=True)
     epoch_start_s = models.FloatField(null=True, blank=True)
     import_warnings = models.JSONField(default=list, blank=True)
