@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { dragged, drawn } from "../../frontend/src/reader/drag";
 import { boxOutline } from "../../frontend/src/reader/geometry";
-import { keyNames } from "../../frontend/src/reader/keys";
 import { clock, parseClock, withInterval } from "../../frontend/src/reader/timeline";
 import { BOX, openView } from "./view";
 
@@ -71,16 +70,4 @@ test("times are written and read as a clock", () => {
   expect([clock(59.999), clock(3723), clock(65.25, 2)]).toEqual(["0:59", "1:02:03", "1:05.25"]);
   const texts = ["90", " 1:30,5 ", "1:02:03", "508.4 s", "", "-1", "1:2:3:4"];
   expect(texts.map(parseClock)).toEqual([90, 90.5, 3723, 508.4, null, null, null]);
-});
-
-test.each([
-  ["French", { key: "é", code: "Digit2" }, "2"],
-  ["French and Shift", { key: "2", code: "Digit2", shiftKey: true }, "Shift+2"],
-  ["Czech", { key: "+", code: "Digit1" }, "1"],
-  ["Russian", { key: "ь", code: "KeyM" }, "M"],
-  ["German", { key: "z", code: "KeyY", ctrlKey: true }, "Ctrl+Z"],
-  ["Caps Lock", { key: "M", code: "KeyM" }, "M"],
-])("keys work with %s", (_, event, name) => {
-  const bound = ["1", "2", "Shift+2", "+", "M", "Ctrl+Y", "Ctrl+Z"];
-  expect(keyNames(event as KeyboardEvent).find((each) => bound.includes(each))).toBe(name);
 });

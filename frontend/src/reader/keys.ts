@@ -1,4 +1,5 @@
 /** Keyboard commands. The same list drives the keys and the help overlay. */
+import { keyNames } from "../lib/keyboard";
 
 export interface Command {
   group: string;
@@ -9,24 +10,8 @@ export interface Command {
   once?: boolean;
 }
 
-/**
- * Names for a key press, the likeliest first. On other keyboard layouts a letter is known by what it
- * types and else by where it sits, and a digit the other way round.
- */
-export function keyNames(event: KeyboardEvent): string[] {
-  const control = event.ctrlKey || event.metaKey ? "Ctrl+" : "";
-  const shift = event.shiftKey ? "Shift+" : "";
-  const key = event.key === " " ? "Space" : event.key;
-  if (key.length > 1) return [control + shift + key];
-  if (/[a-z]/i.test(key)) return [control + shift + key.toUpperCase()];
-  const typed = control + (key === "=" ? "+" : key);
-  const [, kind, place] = /^(Key|Digit)(.)$/.exec(event.code) ?? [];
-  if (!place) return [typed];
-  return kind === "Digit" ? [control + shift + place, typed] : [typed, control + shift + place];
-}
-
 export function runCommand(commands: Command[], event: KeyboardEvent): void {
-  if (event.altKey || belongsToControl(event)) return;
+  if (belongsToControl(event)) return;
   for (const name of keyNames(event)) {
     const command = commands.find(({ keys }) => Object.hasOwn(keys, name));
     if (!command) continue;

@@ -105,7 +105,8 @@ function Checklist({ task }: { task: Scoring }) {
         </label>
       ))}
       <p class="muted">
-        Tick first (<kbd>Shift</kbd> and the number), then score: ticks are saved with the score.
+        Tick first, then score: ticks are saved with the score. To tick, press <kbd>Shift</kbd> and
+        the number, or <kbd>Alt</kbd> and the number if your keyboard needs Shift for digits.
       </p>
     </section>
   );

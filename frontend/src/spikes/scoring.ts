@@ -27,13 +27,18 @@ export class Scoring extends EventList<StudyEvent> {
   ) {
     super(view, events);
     this.checklist = study.phase === "adjudication" ? [] : study.details.checklist;
-    const ticks = this.checklist.map((_, at) => [`Shift+${at + 1}`, () => this.tick(at + 1)]);
+    const ticks = (label: string, modifier: string) => {
+      const keys = this.checklist.map((_, at) => [
+        `${modifier}+${at + 1}`,
+        () => this.tick(at + 1),
+      ]);
+      return keys.length ? [{ label, keys: Object.fromEntries(keys), once: true }] : [];
+    };
     this.commands.unshift(
       ...grouped("Events", [
         scoreKeys(study.details.scale, (value) => this.score(value)),
-        ...(ticks.length
-          ? [{ label: "Criteria", keys: Object.fromEntries(ticks), once: true }]
-          : []),
+        ...ticks("Criteria", "Shift"),
+        ...ticks("The same, where digits need Shift", "Alt"),
         {
           label: "Back to the one just scored",
           keys: pair("Backspace", "Ctrl+Z", () => this.back()),
