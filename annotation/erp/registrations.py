@@ -4,7 +4,9 @@ from django.dispatch import receiver
 
 from analysis.erp.preparation.pick_table import COLUMNS
 from annotation.erp import changes, observing, picks
-from annotation.erp.analyses import consistency, erfia, peaks
+from annotation.erp.analyses import peaks
+from annotation.erp.analyses.consistency import options as consistency
+from annotation.erp.analyses.erfia import options as erfia
 from annotation.erp.models import KIND, PICKING
 from annotation.jobs.registry import register_handler
 from annotation.recordings.models import Recording

@@ -15,7 +15,7 @@ from annotation.core.api import FileView
 from annotation.core.errors import Conflict
 from annotation.core.plain import fingerprint
 from annotation.erp import prepared
-from annotation.erp.analyses import erfia
+from annotation.erp.analyses.erfia import options as erfia
 from annotation.results.access import readable_result
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from annotation.erp import prepared
-from annotation.erp.analyses.consistency import ConsistencyOptions
+from annotation.erp.analyses.consistency.options import ConsistencyOptions
 from annotation.erp.models import Ica
 from annotation.erp.tables import import_trial_table
 from annotation.recordings.datasets import default_dataset

@@ -250,7 +250,7 @@ def _obstacle(study: Study) -> str | None:
 
 
 def register() -> None:
-    register_handler(ELECTRODE_JOB, "annotation.erp.analyses.erfia_run.fit_electrode")
+    register_handler(ELECTRODE_JOB, "annotation.erp.analyses.erfia.run.fit_electrode")
     register_analysis(
         Analysis(
             kind=KIND,
@@ -259,7 +259,7 @@ def register() -> None:
             description="When and where do the stimulus, habituation and the subjects' traits "
             "change the response? One multilevel model of single trials for every short interval "
             "and electrode (Vossen et al. 2013).",
-            run="annotation.erp.analyses.erfia_run.analyse",
+            run="annotation.erp.analyses.erfia.run.analyse",
             options=ErfiaOptions,
             obstacle=_obstacle,
         )

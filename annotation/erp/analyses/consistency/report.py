@@ -16,8 +16,8 @@ from analysis.figures import consistency as figures
 from analysis.figures.consistency_maps import mappable, scalp_maps
 from analysis.figures.panels import line_panels, symmetric_limit
 from annotation.core.plain import fingerprint
-from annotation.erp.analyses import consistency
-from annotation.erp.analyses import consistency_tables as tables
+from annotation.erp.analyses.consistency import options as consistency
+from annotation.erp.analyses.consistency import tables
 from annotation.erp.analyses.wording import listed, outlier_warnings, p_text, span_ms
 from annotation.erp.prepared import Layout
 from annotation.results.findings import Findings, Plot, Section, Table

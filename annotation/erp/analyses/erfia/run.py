@@ -11,9 +11,9 @@ from analysis.erp.erfia.multilevel import MultilevelFit, fit_multilevel
 from analysis.erp.outliers import outlying
 from analysis.errors import InputError
 from annotation.erp import prepared
-from annotation.erp.analyses import erfia
 from annotation.erp.analyses.epoch_common import check_unchanged
-from annotation.erp.analyses.erfia_report import Outcome, findings
+from annotation.erp.analyses.erfia import options as erfia
+from annotation.erp.analyses.erfia.report import Outcome, findings
 from annotation.jobs.run import Arrays, Run
 from annotation.results.findings import Findings
 from annotation.studies.models import Study

@@ -280,7 +280,7 @@ def _obstacle(study: Study) -> str | None:
 
 
 def register() -> None:
-    register_handler(SUBJECT_JOB, "annotation.erp.analyses.consistency_run.examine")
+    register_handler(SUBJECT_JOB, "annotation.erp.analyses.consistency.run.examine")
     register_analysis(
         Analysis(
             kind="consistency",
@@ -288,7 +288,7 @@ def register() -> None:
             title="Consistency across subjects",
             description="In how many subjects do two conditions differ, and when? A permutation "
             "test of each subject's ERPs and spectrograms (Höller et al. 2013).",
-            run="annotation.erp.analyses.consistency_run.analyse",
+            run="annotation.erp.analyses.consistency.run.analyse",
             options=ConsistencyOptions,
             obstacle=_obstacle,
         )

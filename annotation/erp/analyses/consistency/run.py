@@ -5,8 +5,8 @@ from collections import defaultdict
 from analysis.erp.consistency.group import Group, grand_averages
 from analysis.erp.consistency.subject import ERP, examine_subject
 from annotation.erp import prepared
-from annotation.erp.analyses import consistency
-from annotation.erp.analyses.consistency_report import Outcome, findings
+from annotation.erp.analyses.consistency import options as consistency
+from annotation.erp.analyses.consistency.report import Outcome, findings
 from annotation.erp.analyses.epoch_common import check_unchanged
 from annotation.jobs.run import Arrays, Run
 from annotation.results.findings import Findings

@@ -14,8 +14,8 @@ from analysis.erp.erfia.design import Design
 from analysis.figures import erfia as figures
 from analysis.figures.panels import line_panels
 from annotation.core.plain import fingerprint
-from annotation.erp.analyses import erfia_tables as tables
-from annotation.erp.analyses.erfia import uses_peak
+from annotation.erp.analyses.erfia import tables
+from annotation.erp.analyses.erfia.options import uses_peak
 from annotation.erp.analyses.wording import listed, outlier_warnings, span_ms
 from annotation.erp.prepared import Layout
 from annotation.results.findings import Findings, Link, Plot, Section, Table

@@ -1,0 +1,1 @@
+"""Consistency across subjects as an analysis of a study."""

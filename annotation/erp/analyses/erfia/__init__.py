@@ -1,0 +1,1 @@
+"""ERFIA multilevel models as an analysis of a study."""
