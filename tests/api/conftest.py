@@ -1,6 +1,7 @@
 """A real HTTP server on the test's own database transaction."""
 
 import threading
+from contextlib import closing
 from wsgiref.simple_server import WSGIRequestHandler, make_server
 
 import pytest
@@ -22,7 +23,9 @@ def site(db, settings, monkeypatch):
     def undoing(environ, start_response):
         connections["default"] = connection
         with transaction.atomic():
-            body = b"".join(django(environ, start_response))
+            # Like any WSGI server, close the response: it may hold a file that ends the request.
+            with closing(django(environ, start_response)) as response:
+                body = b"".join(response)
             connection.check_constraints()  # as a commit would
             transaction.set_rollback(True)
         return [body]
