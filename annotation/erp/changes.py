@@ -63,6 +63,13 @@ def void_derived(study: Study, reason: str, kinds: list[str] | None = None) -> N
     mark_outdated(study, reason, kinds)
 
 
+def void_algorithms(study: Study, reason: str) -> None:
+    """Discard the algorithms' picks, and flag only the results that rest on them."""
+    algorithms = study.methods.filter(kind=Method.Kind.ALGORITHM)
+    if algorithms.exists():
+        void_derived(study, reason, PEAK_ANALYSES)
+
+
 def trials_figure(subject_name: str) -> str:
     """The name, in a result, of the figure that shows a subject's single trials."""
     return f"trials-{subject_name.lower()}"

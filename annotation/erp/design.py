@@ -17,14 +17,18 @@ from annotation.core.plain import plain
 from annotation.erp import changes
 from annotation.erp.models import Epochs, Ica, Protocol, Subject
 from annotation.erp.names import meant
+from annotation.erp.observing import sample_at
 from annotation.erp.plans import plan_of
-from annotation.erp.prepared import epochs_of
+from annotation.erp.prepared import epochs_of, usable_epochs
 from annotation.jobs.models import Job
 from annotation.jobs.queue import enqueue
 from annotation.recordings.models import Recording
+from annotation.studies.locks import lock
 from annotation.studies.models import Study
 
 MOST_SUBJECTS = 1000
+_ALWAYS_EDITABLE = {"windows", "contrast"}
+_SHAPE_THE_PICKS = ("peaks", "electrode", "picked_conditions", "picked_per_condition")
 _TRIALS_CHANGED = "The study's trials changed after this was computed."
 
 
@@ -81,9 +85,13 @@ def change_protocol(
     **fields: Any,
 ) -> None:
     """A preset replaces all settings; ``settings`` then changes those that it names."""
+    if (preset, settings, conditions) == (None, None, None) and set(fields) <= _ALWAYS_EDITABLE:
+        _change_measures(study, actor, fields)
+        return
     changes.lock_editable(study)
     protocol = Protocol.of(study)
-    before = _loggable(protocol)
+    before, old = _loggable(protocol), Protocol.of(study)
+    usable_before = {each.pk for each in usable_epochs(study)}
     if preset is not None:
         protocol.preset, protocol.stored_settings = preset, plain(PRESETS[preset].settings)
     stored = protocol.stored_settings | plain(settings or {})
@@ -102,9 +110,55 @@ def change_protocol(
     after = _loggable(protocol)
     record(actor, "protocol.changed", study.pk, study.pk, before, after)
     changes.drop_stale_epochs(study)
-    if (before["peaks"], before["electrode"]) != (after["peaks"], after["electrode"]):
-        reason = "The peaks or their electrode changed after this was computed."
+    if {each.pk for each in usable_epochs(study)} != usable_before:
+        reason = "The least number of trials changed which subjects count after this was computed."
+        changes.void_derived(study, reason)
+    if any(getattr(old, name) != getattr(protocol, name) for name in _SHAPE_THE_PICKS):
+        reason = "The peaks, their electrode or their trials changed after this was computed."
         changes.void_derived(study, reason, changes.PEAK_ANALYSES)
+    if gone := set(old.latencies_s) - set(protocol.latencies_s):
+        for subject in study.subjects.exclude(latencies_s={}):
+            subject.latencies_s = {
+                k: at_s for k, at_s in subject.latencies_s.items() if k not in gone
+            }
+            subject.save(update_fields=["latencies_s"])
+
+
+def _change_measures(study: Study, actor: User, fields: Mapping[str, Any]) -> None:
+    """Windows and the contrast are only the defaults of analyses, so nothing rests on them."""
+    lock(study)
+    protocol = Protocol.of(study)
+    before = _loggable(protocol)
+    for name, value in fields.items():
+        setattr(protocol, name, value)
+    protocol.save()
+    record(actor, "protocol.changed", study.pk, study.pk, before, _loggable(protocol))
+
+
+@transaction.atomic
+def correct_latencies(
+    subject: Subject, latencies_s: Mapping[str, float | None], actor: User
+) -> None:
+    """Set where the algorithms start in one subject; None takes a correction back.
+
+    Scorers' picks do not rest on these, so they can change in any phase.
+    """
+    study = subject.study
+    changes.lock_idle(study)
+    peaks, epochs = Protocol.of(study).latencies_s, _prepared(subject)
+    for peak, latency_s in latencies_s.items():
+        if peak not in peaks:
+            raise InputError(f"The study's peaks are {', '.join(peaks)}; not {peak}.")
+        if latency_s is not None:
+            sample_at(epochs, latency_s)  # refuses a time outside the epoch
+    before = epochs.subject.latencies_s
+    after = {peak: at_s for peak, at_s in (before | dict(latencies_s)).items() if at_s is not None}
+    if after != before:
+        subject.latencies_s = after
+        subject.save(update_fields=["latencies_s"])
+        record(actor, "latencies.corrected", subject.pk, study.pk, before, after)
+        reason = f"A starting latency of {subject.name} was corrected after this was computed."
+        changes.void_algorithms(study, reason)
 
 
 def _loggable(protocol: Protocol) -> dict[str, Any]:
@@ -112,8 +166,13 @@ def _loggable(protocol: Protocol) -> dict[str, Any]:
     return {
         "settings": protocol.stored_settings,
         "conditions": len(set(protocol.conditions.values())),
-        "peaks": protocol.peaks,
+        "peaks": [{"name": name, "latency_s": at_s} for name, at_s in protocol.latencies_s.items()],
         "electrode": protocol.electrode,
+        "least_trials": protocol.least_trials,
+        "picked_conditions": len(protocol.picked_conditions),
+        "picked_per_condition": protocol.picked_per_condition,
+        "cursor": protocol.cursor,
+        "windows": protocol.windows,
     }
 
 

@@ -5,6 +5,7 @@ so it stays with its stimulus when another choice of conditions renumbers the tr
 """
 
 import uuid
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,14 @@ class Protocol(models.Model):
     """How a study's epochs are prepared, and what is picked on them.
 
     ``conditions`` maps each ``event_key`` to a condition. The event that a subject's covariate
-    ``own_event_column`` names gets ``own_event_condition`` instead. A peak's name starts with its
-    polarity, N or P.
+    ``own_event_column`` names gets ``own_event_condition`` instead, and a trial with a value of
+    the covariate ``condition_column`` gets that value. A peak's name starts with its polarity, N
+    or P. An empty list of conditions stands for all of them.
     """
+
+    class Cursor(models.TextChoices):
+        FREE = "free"
+        EXTREMUM = "extremum"
 
     study = models.OneToOneField(Study, models.CASCADE, primary_key=True, related_name="+")
     preset = models.CharField(max_length=40, default=DEFAULT_PRESET)
@@ -46,8 +52,16 @@ class Protocol(models.Model):
     conditions = models.JSONField(default=dict)
     own_event_column = models.CharField(max_length=100, blank=True)
     own_event_condition = models.CharField(max_length=60, default="target")
+    condition_column = models.CharField(max_length=100, blank=True)
+    least_trials = models.PositiveIntegerField(default=0, help_text="Kept, in each condition.")
+    least_trials_conditions = models.JSONField(default=list)
     peaks = models.JSONField(default=default_peaks)
     electrode = models.CharField(max_length=100, default="Cz")
+    picked_conditions = models.JSONField(default=list)
+    picked_per_condition = models.PositiveIntegerField(null=True, help_text="A sample's size.")
+    cursor = models.CharField(max_length=10, choices=Cursor, default=Cursor.FREE)
+    windows = models.JSONField(default=list, help_text="[{name, start_s, stop_s}] to measure in.")
+    contrast = models.JSONField(default=list, help_text="[a, b] for a minus b, or empty.")
 
     def __str__(self) -> str:
         return self.preset
@@ -55,7 +69,9 @@ class Protocol(models.Model):
     @classmethod
     def of(cls, study: Study) -> "Protocol":
         """The study's protocol; the default one, unsaved, until something is changed."""
-        return cls.objects.filter(study=study).first() or cls(study=study)
+        protocol = cls.objects.filter(study=study).first() or cls()
+        protocol.study = study
+        return protocol
 
     @property
     def settings(self) -> Settings:
@@ -69,11 +85,14 @@ class Protocol(models.Model):
     @property
     def described_peaks(self) -> list[dict[str, Any]]:
         polarities = {"N": "negative", "P": "positive"}
-        return [peak | {"polarity": polarities[peak["name"][0]]} for peak in self.peaks]
+        return [
+            {"conditions": [], **peak, "polarity": polarities[peak["name"][0]]}
+            for peak in self.peaks
+        ]
 
 
 class Subject(models.Model):
-    """One recording in a study. ``conditions`` overrides the study's; "" leaves an event out."""
+    """One person in a study. ``conditions`` overrides the study's; "" leaves an event out."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     study = models.ForeignKey(Study, models.CASCADE, related_name="subjects")
@@ -85,6 +104,7 @@ class Subject(models.Model):
     trial_covariates = models.JSONField(default=dict, help_text="{name: {onset_key: value}}")
     rejected = models.JSONField(default=list, help_text="The onset_key of trials rejected by eye.")
     problem = models.TextField(blank=True, help_text="Why the last preparation failed.")
+    latencies_s = models.JSONField(default=dict, help_text="{peak: corrected starting latency}")
 
     class Meta:
         ordering = ["number"]
@@ -99,6 +119,30 @@ class Subject(models.Model):
     @property
     def name(self) -> str:
         return f"S{self.number:02d}"
+
+    @property
+    def recordings(self) -> list[tuple[Recording, float]]:
+        """Each recording in order, with where it starts on the clock of the subject's trials."""
+        further = [(each.recording, each.offset_s) for each in self.further_recordings.all()]
+        return [(self.recording, 0.0), *further]
+
+
+class FurtherRecording(models.Model):
+    """A subject's second or later recording. Its events count from ``offset_s``."""
+
+    id = models.BigAutoField(primary_key=True)
+    subject = models.ForeignKey(Subject, models.CASCADE, related_name="further_recordings")
+    recording = models.ForeignKey(Recording, models.PROTECT, related_name="further_uses")
+    offset_s = models.FloatField()
+
+    class Meta:
+        ordering = ["offset_s"]
+        constraints = [
+            models.UniqueConstraint(fields=["subject", "recording"], name="one_use_per_subject")
+        ]
+
+    def __str__(self) -> str:
+        return f"A further recording of {self.subject}"
 
 
 class Epochs(models.Model):
@@ -121,6 +165,7 @@ class Epochs(models.Model):
     reasons = models.JSONField()
     covariates = models.JSONField(default=dict)
     removed = models.JSONField(null=True)
+    interpolated = models.JSONField(default=list, help_text="Those of `scalp` that were bad.")
 
     class Meta:
         ordering = ["subject__number"]
@@ -149,6 +194,12 @@ class Epochs(models.Model):
     @property
     def kept(self) -> NDArray[np.bool_]:
         return np.array([not why for why in self.all_reasons], dtype=bool)
+
+    @property
+    def kept_by_condition(self) -> dict[str, int]:
+        """For each condition that the subject was given, even if no trial of it is kept."""
+        kept = Counter(name for name, keep in zip(self.conditions, self.kept, strict=True) if keep)
+        return {name: kept[name] for name in sorted(set(self.conditions))}
 
     @property
     def all_covariates(self) -> dict[str, dict[str, float | str]]:

@@ -48,7 +48,11 @@ def details(member: Member) -> dict[str, Any]:
     protocol = Protocol.of(member.study)
     return {
         "electrode": protocol.electrode,
-        "peaks": protocol.described_peaks,
+        "peaks": [
+            {name: peak[name] for name in ("name", "latency_s", "polarity")}  # no conditions
+            for peak in protocol.described_peaks
+        ],
+        "cursor": protocol.cursor,
         "rate_hz": usable[0].rate_hz,
         "start_s": usable[0].times_s[0].item(),
         "samples": usable[0].samples,

@@ -1,7 +1,7 @@
 """A study's prepared epochs, as the analyses see them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from uuid import UUID
@@ -18,6 +18,7 @@ from annotation.core.plain import fingerprint
 from annotation.erp import blocks
 from annotation.erp.models import Epochs, Ica, Protocol, Subject
 from annotation.erp.names import meant
+from annotation.erp.picking.trials import defining_trials, picked_trials
 from annotation.erp.plans import live_subjects
 from annotation.studies.models import Study
 
@@ -28,21 +29,26 @@ class SubjectRef:
     name: str
     trials: int
     kept: int
+    kept_by_condition: dict[str, int]
+    electrodes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What there is to analyse. Subjects without a kept trial are left out.
+    """What there is to analyse. Subjects with too few kept trials are left out.
 
     electrodes, eog: the scalp and EOG channels that every subject has.
+    all_electrodes: the scalp electrodes that any subject has.
     trial_covariates, subject_covariates: each name's kind, "number" or "text".
     peaks: expected latencies in seconds; a name starts with its polarity.
     methods: a paragraph on the preparation.
+    warnings: who is left out and why, to be shown beside any result.
     stored: each subject's row, without its samples.
     """
 
     subjects: list[SubjectRef]
     electrodes: tuple[str, ...]
+    all_electrodes: tuple[str, ...]
     eog: tuple[str, ...]
     conditions: tuple[str, ...]
     trial_covariates: dict[str, str]
@@ -53,7 +59,12 @@ class Layout:
     peaks: dict[str, float]
     pick_electrode: str
     methods: str
+    warnings: list[str]
     stored: list[Epochs]
+
+    def lacking(self, electrode: str) -> list[str]:
+        """The names of the subjects whose epochs do not have this scalp electrode."""
+        return [each.name for each in self.subjects if electrode not in each.electrodes]
 
     @cached_property
     def inputs_hash(self) -> str:
@@ -72,8 +83,45 @@ def epochs_of(study: Study) -> QuerySet[Epochs]:
 
 
 def usable_epochs(study: Study) -> list[Epochs]:
-    """Those of the subjects who have a kept trial, in order."""
-    return [epochs for epochs in epochs_of(study) if epochs.kept.any()]
+    """Those of the subjects who have enough kept trials, in order."""
+    stored = list(epochs_of(study))
+    short = too_few_trials(stored, Protocol.of(study))
+    return [epochs for epochs in stored if epochs.pk not in short]
+
+
+def too_few_trials(stored: Sequence[Epochs], protocol: Protocol) -> dict[UUID, str]:
+    """By subject: why its trials are too few. ``stored`` are all of the study's epochs."""
+    counted = protocol.least_trials_conditions
+    if protocol.least_trials and not counted:
+        counted = sorted({name for epochs in stored for name in epochs.conditions})
+    reasons = {}
+    for epochs in stored:
+        kept = epochs.kept_by_condition
+        short = [name for name in counted if kept.get(name, 0) < protocol.least_trials]
+        if not any(kept.values()):
+            reasons[epochs.pk] = "no trial is kept"
+        elif short:
+            counts = ", ".join(f"{name}: {kept.get(name, 0)}" for name in short)
+            reasons[epochs.pk] = f"fewer than {protocol.least_trials} kept trials ({counts})"
+    return reasons
+
+
+def unpickable_because(epochs: Epochs, protocol: Protocol) -> str | None:
+    """Why no peaks are picked in a subject that has enough trials otherwise, if none are."""
+    if meant(protocol.electrode, epochs.scalp) not in epochs.scalp:
+        return f"its epochs have no {protocol.electrode}"
+    for peak, defining in defining_trials(epochs, protocol).items():
+        if not defining.any():
+            return f"it has no kept trial of the conditions that define {peak}"
+    if not picked_trials(epochs, protocol).any():
+        return "it has no kept trial of the conditions that are picked"
+    return None
+
+
+def pickable_epochs(study: Study) -> list[Epochs]:
+    """Those of the subjects in whom peaks are picked, in order."""
+    protocol = Protocol.of(study)
+    return [each for each in usable_epochs(study) if not unpickable_because(each, protocol)]
 
 
 def obstacle(study: Study) -> str | None:
@@ -84,7 +132,11 @@ def obstacle(study: Study) -> str | None:
         return f"Prepare or remove {', '.join(waiting)} first, under Preparation."
     if waiting or not study.subjects.exists():
         return "Add subjects and prepare their epochs first."
-    return None if usable else "No subject has a kept trial."
+    if usable:
+        return None
+    if least := Protocol.of(study).least_trials:
+        return f"No subject has the {least} kept trials per condition set under Preparation."
+    return "No subject has a kept trial."
 
 
 def peaks_obstacle(study: Study) -> str | None:
@@ -92,13 +144,20 @@ def peaks_obstacle(study: Study) -> str | None:
     if unprepared := obstacle(study):
         return unprepared
     protocol, usable = Protocol.of(study), usable_epochs(study)
-    electrodes = shared([each.scalp for each in usable])
-    if meant(protocol.electrode, electrodes) not in electrodes:
-        return f"Not every subject has {protocol.electrode}. Choose an electrode under Peaks."
+    if not any(meant(protocol.electrode, each.scalp) in each.scalp for each in usable):
+        return f"No subject has {protocol.electrode}. Choose an electrode under Peaks."
     start_s, stop_s = usable[0].times_s[[0, -1]]
     for name, latency_s in protocol.latencies_s.items():
         if not start_s <= latency_s <= stop_s:
             return f"{name} is expected at {latency_s:g} s, outside the epoch. See Peaks."
+    conditions = {name for each in usable for name in each.conditions}
+    chosen = [name for peak in protocol.described_peaks for name in peak["conditions"]]
+    for name in (*chosen, *protocol.picked_conditions):
+        if name not in conditions:
+            return f"No trial has the condition “{name}”. Choose the conditions again under Peaks."
+    reasons = [unpickable_because(each, protocol) for each in usable]
+    if all(reasons):
+        return f"No subject can be picked. For {usable[0].subject.name}, {reasons[0]}. See Peaks."
     return None
 
 
@@ -109,17 +168,38 @@ def awaiting_ica_review(study: Study) -> list[Subject]:
     return list(study.subjects.filter(epochs__removed__isnull=False, ica__chosen__isnull=True))
 
 
-def layout(study: Study) -> Layout:
-    protocol, usable = Protocol.of(study), usable_epochs(study)
+def layout(study: Study, electrodes: Sequence[str] = ()) -> Layout:
+    """With ``electrodes``, the subjects who lack one of these scalp electrodes are left out."""
+
+    def lacks(epochs: Epochs, _: Protocol) -> str | None:
+        missing = [name for name in electrodes if meant(name, epochs.scalp) not in epochs.scalp]
+        return f"its epochs have no {', '.join(missing)}" if missing else None
+
+    return _layout(study, lacks)
+
+
+def picking_layout(study: Study) -> Layout:
+    """The layout of the subjects in whom peaks are picked."""
+    return _layout(study, unpickable_because)
+
+
+def _layout(study: Study, unfit_because: Callable[[Epochs, Protocol], str | None]) -> Layout:
+    protocol, stored = Protocol.of(study), list(epochs_of(study))
+    too_few = too_few_trials(stored, protocol)
+    reasons = {each.pk: too_few.get(each.pk) or unfit_because(each, protocol) for each in stored}
+    usable = [each for each in stored if not reasons[each.pk]]
+    warnings = [
+        f"{each.subject.name} is left out: {reason}."
+        for each in stored
+        if (reason := reasons[each.pk])
+    ]
     times_s = usable[0].times_s if usable else [protocol.settings.start_s, protocol.settings.stop_s]
     conditions = {name for each in usable for name in np.array(each.conditions)[each.kept].tolist()}
-    electrodes = shared([each.scalp for each in usable])
+    all_electrodes = tuple(dict.fromkeys(name for each in usable for name in each.scalp))
     return Layout(
-        subjects=[
-            SubjectRef(str(each.pk), each.subject.name, len(each.onsets_s), int(each.kept.sum()))
-            for each in usable
-        ],
-        electrodes=electrodes,
+        subjects=[_reference(each) for each in usable],
+        electrodes=shared([each.scalp for each in usable]),
+        all_electrodes=all_electrodes,
         eog=shared([each.eog for each in usable]),
         conditions=tuple(sorted(conditions)),
         trial_covariates=_kinds(
@@ -135,10 +215,17 @@ def layout(study: Study) -> Layout:
         stop_s=float(times_s[-1]),
         rate_hz=usable[0].rate_hz if usable else 0.0,
         peaks=protocol.latencies_s,
-        pick_electrode=meant(protocol.electrode, electrodes),
-        methods=_methods(study, protocol, usable),
+        pick_electrode=meant(protocol.electrode, all_electrodes),
+        methods=" ".join([_methods(study, protocol, usable), *warnings]),
+        warnings=warnings,
         stored=usable,
     )
+
+
+def _reference(epochs: Epochs) -> SubjectRef:
+    kept = epochs.kept_by_condition
+    name, trials = epochs.subject.name, len(epochs.onsets_s)
+    return SubjectRef(str(epochs.pk), name, trials, sum(kept.values()), kept, tuple(epochs.scalp))
 
 
 def load_epochs(subject_id: UUID | str, electrodes: Sequence[str] | None = None) -> SubjectEpochs:
@@ -201,7 +288,15 @@ def _methods(study: Study, protocol: Protocol, usable: list[Epochs]) -> str:
         f"Of {len(reasons):,} trials, {sum(not why for why in reasons):,} were kept"
         + (f" (reasons for dropping: {detail})." if detail else ".")
     )
-    unused, live = study.subjects.exclude(epochs__in=usable), live_subjects(study)
+    if protocol.least_trials:
+        which = ", ".join(protocol.least_trials_conditions) or "each condition"
+        sentences.append(f"A subject needed {protocol.least_trials} kept trials of {which}.")
+    if mended := [each for each in usable if each.interpolated]:
+        named = "; ".join(
+            f"{', '.join(each.interpolated)} in {each.subject.name}" for each in mended
+        )
+        sentences.append(f"These electrodes were interpolated: {named}.")
+    unused, live = study.subjects.filter(epochs=None), live_subjects(study)
     for cause, subjects in (
         ("for want of usable trials", unused.filter(pk__in=live)),
         ("because the recording was purged", unused.exclude(pk__in=live)),

@@ -42,6 +42,8 @@ def subject_rows(study: Study, plan: Plan) -> list[dict[str, Any]]:
                 "prepared": epochs is not None,
                 "problem": subject.problem,
                 "kept": sum(not why for why in reasons) if epochs else None,
+                "kept_by_condition": epochs.kept_by_condition if epochs else {},
+                "latencies_s": subject.latencies_s,
                 "dropped_by_reason": _counts(reason for why in reasons for reason in why),
                 "ica": _ica_summary(epochs, ica) if epochs and ica else None,
             }

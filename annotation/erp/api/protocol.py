@@ -14,14 +14,20 @@ from analysis.erp.preparation.settings import PRESETS
 from annotation.core.api import JobStartedSerializer, Number, Serializer, validated
 from annotation.erp import changes, design
 from annotation.erp.api.settings import PreparationSettingsSerializer
-from annotation.erp.models import KIND
-from annotation.erp.plans import plan_of
+from annotation.erp.models import KIND, Protocol
+from annotation.erp.plans import MOST_TRIALS, plan_of
 from annotation.studies import access
 from annotation.studies.models import Study
 
 MOST_PEAKS = 9
+MOST_WINDOWS = 20
 _LONGEST_PEAK_NAME = 20
 _LETTERS = {"negative": "N", "positive": "P"}
+
+
+def _condition_names(help_text: str, most: int = 1000) -> serializers.ListField:
+    name = serializers.CharField(max_length=100)
+    return serializers.ListField(child=name, max_length=most, required=False, help_text=help_text)
 
 
 class EventConditionSerializer(Serializer):
@@ -51,7 +57,13 @@ class PeakDefinitionSerializer(Serializer):
         help_text="A name that does not start with its polarity, N or P, is given that in front.",
     )
     polarity = serializers.ChoiceField(list(_LETTERS), required=False)
-    latency_s = Number(min_value=0, max_value=20, help_text="Where the peak is expected.")
+    latency_s = Number(
+        label="Expected latency (s)",
+        min_value=0,
+        max_value=20,
+        help_text="Where the peak is expected.",
+    )
+    conditions = _condition_names("Their average defines the peak. Empty for all conditions.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         name, letter = attrs["name"], _LETTERS.get(attrs.get("polarity", ""))
@@ -63,7 +75,21 @@ class PeakDefinitionSerializer(Serializer):
         name = own + name[1:] if own else f"{letter}-{name}"
         if len(name) > _LONGEST_PEAK_NAME:
             raise serializers.ValidationError(f"{name} has over {_LONGEST_PEAK_NAME} characters.")
-        return {"name": name, "latency_s": attrs["latency_s"]}
+        peak = {"name": name, "latency_s": attrs["latency_s"]}
+        if conditions := attrs.get("conditions"):
+            peak["conditions"] = sorted(set(conditions))
+        return peak
+
+
+class StoredWindowSerializer(Serializer):
+    name = serializers.CharField(max_length=40)
+    start_s = Number(label="Start (s)", min_value=-10, max_value=20)
+    stop_s = Number(label="End (s)", min_value=-10, max_value=20)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["stop_s"] <= attrs["start_s"]:
+            raise serializers.ValidationError(f"{attrs['name']} must end after it starts.")
+        return attrs
 
 
 class ProtocolChangeSerializer(Serializer):
@@ -83,6 +109,50 @@ class ProtocolChangeSerializer(Serializer):
         child=PeakDefinitionSerializer(), min_length=1, max_length=MOST_PEAKS, required=False
     )
     electrode = serializers.CharField(max_length=100, required=False)
+    condition_column = serializers.CharField(
+        max_length=100,
+        allow_blank=True,
+        required=False,
+        help_text="A trial covariate whose values replace the conditions of the events.",
+    )
+    least_trials = serializers.IntegerField(
+        label="Least number of kept trials",
+        min_value=0,
+        max_value=MOST_TRIALS,
+        required=False,
+        help_text="A subject with fewer kept trials in a condition is left out of all analyses.",
+    )
+    least_trials_conditions = _condition_names("Where `least_trials` counts. Empty for all.")
+    picked_conditions = _condition_names("Peaks are picked on their trials. Empty for all.")
+    picked_per_condition = serializers.IntegerField(
+        label="Size of the sample",
+        min_value=1,
+        max_value=MOST_TRIALS,
+        allow_null=True,
+        required=False,
+        help_text="Pick a sample of this many trials per subject and condition, drawn with the "
+        "study's seed. Null picks all.",
+    )
+    cursor = serializers.ChoiceField(
+        Protocol.Cursor.choices, required=False, help_text="How a scorer places a peak."
+    )
+    windows = serializers.ListField(
+        child=StoredWindowSerializer(),
+        max_length=MOST_WINDOWS,
+        required=False,
+        help_text="Where amplitudes are measured. They can change in any phase.",
+    )
+    contrast = _condition_names("[a, b] for a minus b, or empty. It can change in any phase.", 2)
+
+    def validate_windows(self, windows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        if len({window["name"].casefold() for window in windows}) < len(windows):
+            raise serializers.ValidationError("Each window needs a name of its own.")
+        return windows
+
+    def validate_contrast(self, contrast: list[str]) -> list[str]:
+        if contrast and len(set(contrast)) != 2:
+            raise serializers.ValidationError("Choose two different conditions.")
+        return contrast
 
     def validate_peaks(self, peaks: list[dict[str, Any]]) -> list[dict[str, Any]]:
         if len({peak["name"].casefold() for peak in peaks}) < len(peaks):
@@ -114,6 +184,14 @@ class ProtocolSerializer(Serializer):
     own_event_condition = serializers.CharField()
     peaks = PeakDefinitionSerializer(many=True)
     electrode = serializers.CharField()
+    condition_column = serializers.CharField(allow_blank=True)
+    least_trials = serializers.IntegerField()
+    least_trials_conditions = serializers.ListField(child=serializers.CharField())
+    picked_conditions = serializers.ListField(child=serializers.CharField())
+    picked_per_condition = serializers.IntegerField(allow_null=True)
+    cursor = serializers.CharField()
+    windows = StoredWindowSerializer(many=True)
+    contrast = serializers.ListField(child=serializers.CharField())
     shortfalls = ShortfallSerializer(many=True)
     obstacle = serializers.CharField(allow_null=True, help_text="Why it cannot be prepared yet.")
     frozen = serializers.CharField(allow_null=True, help_text="Why it can no longer change.")

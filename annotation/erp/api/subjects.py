@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
+from django.db import transaction
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
@@ -19,6 +20,7 @@ from annotation.core.api import (
     FileView,
     JobStartedSerializer,
     ListView,
+    Number,
     Serializer,
     validated,
 )
@@ -70,6 +72,10 @@ class SubjectSerializer(Serializer):
     prepared = serializers.BooleanField()
     problem = serializers.CharField(allow_blank=True, help_text="Why preparation failed.")
     kept = serializers.IntegerField(allow_null=True)
+    kept_by_condition = serializers.DictField(child=serializers.IntegerField())
+    latencies_s = serializers.DictField(
+        child=serializers.FloatField(), help_text="The corrected starting latencies, by peak."
+    )
     dropped_by_reason = serializers.DictField(child=serializers.IntegerField())
     ica = IcaSummarySerializer(allow_null=True)
 
@@ -80,6 +86,13 @@ class SubjectChangeSerializer(Serializer):
     )
     bad_electrodes = serializers.ListField(
         child=serializers.CharField(), max_length=1000, required=False, help_text="To leave out."
+    )
+    latencies_s = serializers.DictField(
+        child=Number(min_value=-10, max_value=20, allow_null=True),
+        label="Starting latency (s)",
+        required=False,
+        help_text="By peak: where the algorithms start in this subject. Null takes a correction "
+        "back, and peaks that are not named keep theirs.",
     )
 
 
@@ -145,14 +158,19 @@ class SubjectView(APIView):
         return _described(managed_subject(request.user, study_id, subject_id)[1])
 
     @extend_schema(
-        summary="Give a subject conditions of its own, or leave some of its electrodes out",
+        summary="Change a subject's own conditions, bad electrodes or starting latencies",
         request=SubjectChangeSerializer,
         responses=SubjectSerializer,
     )
     def patch(self, request: Request, study_id: UUID, subject_id: UUID) -> Response:
         member, subject = managed_subject(request.user, study_id, subject_id)
         body = validated(SubjectChangeSerializer, request.data)
-        design.change_subject(subject, member.user, **body)
+        latencies_s = body.pop("latencies_s", None)
+        with transaction.atomic():
+            if latencies_s is not None:
+                design.correct_latencies(subject, latencies_s, member.user)
+            if body or latencies_s is None:
+                design.change_subject(subject, member.user, **body)
         return _described(subject)
 
     @extend_schema(summary="Remove a subject from a draft", responses={204: None})

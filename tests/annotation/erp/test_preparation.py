@@ -222,8 +222,8 @@ def test_peaks_are_the_studys_to_define(erp, manager):
         {"name": "MMN", "polarity": "negative", "latency_s": 0.2},
     ]
     assert erp.change(peaks=peaks)["peaks"] == [
-        {"name": "N-MMN", "polarity": "negative", "latency_s": 0.2},
-        {"name": "P300", "polarity": "positive", "latency_s": 1.3},
+        {"name": "N-MMN", "polarity": "negative", "latency_s": 0.2, "conditions": []},
+        {"name": "P300", "polarity": "positive", "latency_s": 1.3, "conditions": []},
     ]
     erp.prepare()
     assert "P300 is expected at 1.3 s" in str(manager.post(erp.path + "advance/", status=409))

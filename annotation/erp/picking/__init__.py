@@ -1,0 +1,1 @@
+"""Which trials are picked, and where the search for each peak starts."""
