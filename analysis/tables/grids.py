@@ -1,6 +1,5 @@
-"""From the bytes of a CSV, TSV or xlsx file to numbered rows of trimmed text."""
+"""From the bytes of a CSV, TSV or xlsx file to a grid of trimmed text."""
 
-import codecs
 import csv
 import datetime
 import io
@@ -9,13 +8,17 @@ import unicodedata
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.tables.cells import FORMULA, header_key, parse_number
+from analysis.tables.encodings import decode
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 200_000_000
@@ -25,43 +28,60 @@ MAX_COLUMNS = 2_000
 ROWS_SEARCHED_FOR_HEADER = 50
 
 _SHEETS_SEARCHED = 20
+_ROWS_AT_ONCE = 500
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
 _DELIMITERS = "\t;,|"
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WESTERN = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
-_UNDECODED = re.compile("[\udc80-\udcff]")
-_CELL_EDGE = re.compile('[\t;,"\r\n]')
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 
+Codes = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Limits:
+    bytes: int = MAX_BYTES
+    rows: int = MAX_ROWS
+    cells: int = MAX_CELLS
+    filled_cells: int = MAX_CELLS
+
+
 @dataclass
 class Grid:
-    """A file's rows that hold anything, each with the number that a spreadsheet shows for it."""
+    """A file's rows that hold anything. Only filled cells are kept, and each text only once."""
 
-    rows: list[tuple[int, list[str]]]
+    texts: list[str]  # A cell's code is its place here; 0 is the empty text.
+    lines: NDArray[np.intp]  # Each row's number, as a spreadsheet shows it.
+    bounds: NDArray[np.intp]  # Row i has the cells from bounds[i] to bounds[i + 1].
+    columns: Codes
+    codes: Codes
     delimiter: str | None = None  # None for a workbook
     warnings: list[str] = field(default_factory=list)
 
+    def row(self, index: int, width: int = 0) -> list[str]:
+        """A row's texts up to its last filled cell, and at least `width` of them."""
+        cells = slice(self.bounds[index], self.bounds[index + 1])
+        columns = self.columns[cells].tolist()
+        texts = [""] * max(width, columns[-1] + 1)
+        for column, code in zip(columns, self.codes[cells].tolist(), strict=True):
+            texts[column] = self.texts[code]
+        return texts
 
-def read_grid(data: bytes, name: str, expected: set[str], encoding: str | None) -> Grid:
+
+def read_grid(
+    data: bytes, name: str, expected: set[str], encoding: str | None, limits: Limits
+) -> Grid:
     """Read a file by its content, whatever its extension. `expected` headers choose the sheet."""
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{name}: the file is larger than {MAX_BYTES // 1_000_000} MB.")
-    if data.startswith(b"PK\x03\x04"):
-        return _read_workbook(data, name, expected)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if len(data) > limits.bytes:
+        raise InputError(f"{name}: the file is larger than {limits.bytes // 1_000_000} MB.")
+    if data.startswith(_ZIP):
+        return _read_workbook(data, name, expected, limits)
+    if data.startswith(_OLD_EXCEL):
         raise InputError(
             f"{name}: this is an old or password-protected Excel file. Save it as xlsx or CSV."
         )
-    text, notes = _decode(data, name, encoding)
+    text, notes = decode(data, name, encoding)
     if _CONTROL.search(text):
         raise InputError(f"{name}: this is not a CSV, TSV or xlsx table.")
     text = _tidy(text)
@@ -69,38 +89,15 @@ def read_grid(data: bytes, name: str, expected: set[str], encoding: str | None) 
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _find_delimiter(text)
-    return Grid(_collect(_records(text, delimiter, name), name), delimiter, notes)
+    grid = _collect(_records(text, delimiter, name), _unguard, name, limits)
+    return replace(grid, delimiter=delimiter, warnings=notes)
 
 
-def _decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
-    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    codec = marked or encoding or _unmarked_utf16(data[:2000])
-    try:
-        return data.decode(codec or "utf-8"), []
-    except LookupError:
-        raise InputError(f"{name}: there is no text encoding called {codec!r}.") from None
-    except UnicodeError:
-        if codec:
-            raise InputError(f"{name}: the file is damaged, or is not {codec} text.") from None
-    # Byte by byte, so that UTF-8 with a line pasted in from an older file keeps both parts right.
-    text = data.decode("utf-8", "surrogateescape")
-    # A few names are too little to tell code pages apart, so the user is shown one to judge.
-    at = next(_UNDECODED.finditer(text)).start()
-    before, after = text[max(at - 15, 0) : at], text[at : at + 20]
-    example = (_CELL_EDGE.split(before)[-1] + _CELL_EDGE.split(after)[0]).translate(_WESTERN)
-    note = (
-        f"{name} is not UTF-8 and was read as Western European (Windows-1252), which gives "
-        f"“{''.join(filter(str.isprintable, example))}”. If that looks wrong, save it as CSV UTF-8 "
-        "or xlsx."
-    )
-    return text.translate(_WESTERN), [note]
-
-
-def _unmarked_utf16(start: bytes) -> str | None:
-    for codec, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2:
-            return codec
-    return None
+def as_utf8(data: bytes, name: str, encoding: str) -> bytes:
+    """A table whose encoding the user named, as bytes that `read_grid` need not guess about."""
+    if len(data) > MAX_BYTES or data.startswith((_ZIP, _OLD_EXCEL)):
+        return data
+    return decode(data, name, encoding)[0].encode("utf-8", "replace")
 
 
 def _find_delimiter(text: str) -> str:
@@ -123,10 +120,10 @@ def _find_delimiter(text: str) -> str:
 
 
 def _records(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
+    # StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), "utf-8", newline="")
     # The line after the end shows whether an unclosed quote swallowed the rest of the file.
-    reader = csv.reader(
-        io.StringIO(text + "\n\x01", newline=""), delimiter=delimiter, skipinitialspace=True
-    )
+    reader = csv.reader(chain(lines, ["\x01"]), delimiter=delimiter, skipinitialspace=True)
     number = 0
     try:
         for number, record in enumerate(reader, start=1):
@@ -134,7 +131,7 @@ def _records(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
                 return
             if record and record[-1].endswith("\x01"):
                 raise InputError(f'{name}, row {number}: a quote (") is opened and never closed.')
-            yield [_unguard(cell.strip()) if cell else cell for cell in record]
+            yield record
     except csv.Error:
         raise InputError(
             f'{name}, row {number + 1}: a cell is too long, or a quote (") is never closed.'
@@ -142,7 +139,8 @@ def _records(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
 
 
 def _unguard(cell: str) -> str:
-    """Undo what keeps a cell text in a spreadsheet: a leading apostrophe, or ="007"."""
+    """Trim, and undo what keeps a cell text in a spreadsheet: a leading apostrophe, or ="007"."""
+    cell = cell.strip()
     if cell.startswith("'") and FORMULA.match(cell):
         return cell[1:].strip()
     if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
@@ -150,23 +148,61 @@ def _unguard(cell: str) -> str:
     return cell
 
 
-def _collect(records: Iterable[list[str]], name: str) -> list[tuple[int, list[str]]]:
-    rows = []
+class _Coder(dict[str, int]):
+    """Gives each cell's code. A text is cleaned only the first time that it is met."""
+
+    def __init__(self, clean: Callable[[str], str]) -> None:
+        self._clean = clean
+        self.cleaned = {"": 0}
+
+    def __missing__(self, cell: str) -> int:
+        self[cell] = code = self.cleaned.setdefault(self._clean(cell), len(self.cleaned))
+        return code
+
+
+def _collect(
+    records: Iterator[list[str]], clean: Callable[[str], str], name: str, limits: Limits
+) -> Grid:
+    coder = _Coder(clean)
+    parts = [np.zeros((3, 0), np.int32)]  # The line, column and code of each filled cell.
+    row_count = filled_count = 0
+    for batch in _batches(records, name, limits):
+        widths = np.array([len(record) for record in batch])
+        codes = np.fromiter(map(coder.__getitem__, chain.from_iterable(batch)), np.int32)
+        filled = np.flatnonzero(codes)
+        starts = widths.cumsum() - widths
+        rows = np.searchsorted(starts, filled, side="right") - 1
+        lines, columns = row_count + rows + 1, filled - starts[rows]
+        if (too_wide := columns >= MAX_COLUMNS).any():
+            line = lines[too_wide.argmax()]
+            raise InputError(f"{name}, row {line}: more than {MAX_COLUMNS:,} columns.")
+        row_count += len(batch)
+        filled_count += len(filled)
+        if filled_count > limits.filled_cells:
+            raise InputError(f"{name}: more than {limits.filled_cells:,} filled cells.")
+        parts.append(np.array([lines, columns, codes[filled]], np.int32))
+    lines, columns, codes = np.concatenate(parts, axis=1)
+    firsts = np.flatnonzero(np.diff(lines, prepend=0))
+    bounds = np.append(firsts, len(lines))
+    return Grid(list(coder.cleaned), lines[firsts].astype(np.intp), bounds, columns, codes)
+
+
+def _batches(records: Iterator[list[str]], name: str, limits: Limits) -> Iterator[list[list[str]]]:
+    batch = []
     cell_count = 0
-    for number, cells in enumerate(records, start=1):
-        cell_count += len(cells)
-        while cells and not cells[-1]:
-            cells.pop()
-        if len(cells) > MAX_COLUMNS:
-            raise InputError(f"{name}, row {number}: more than {MAX_COLUMNS:,} columns.")
-        if cell_count > MAX_CELLS or number > MAX_ROWS:
-            raise InputError(f"{name}: more than {MAX_CELLS:,} cells or {MAX_ROWS:,} rows.")
-        if cells:
-            rows.append((number, cells))
-    return rows
+    for number, record in enumerate(records, start=1):
+        cell_count += len(record)
+        if cell_count > limits.cells or number > limits.rows:
+            raise InputError(f"{name}: more than {limits.cells:,} cells or {limits.rows:,} rows.")
+        batch.append(record)
+        if len(batch) == _ROWS_AT_ONCE:
+            yield batch
+            batch = []
+    if batch:
+        yield batch
 
 
-def _read_workbook(data: bytes, name: str, expected: set[str]) -> Grid:
+def _read_workbook(data: bytes, name: str, expected: set[str], limits: Limits) -> Grid:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -176,14 +212,14 @@ def _read_workbook(data: bytes, name: str, expected: set[str]) -> Grid:
                 )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, never about values.
-            return _likeliest_sheet(data, name, expected)
+            return _likeliest_sheet(data, name, expected, limits)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in zipfile, XML or openpyxl itself.
         raise InputError(f"{name}: the file is damaged, or is not an xlsx workbook.") from error
 
 
-def _likeliest_sheet(data: bytes, name: str, expected: set[str]) -> Grid:
+def _likeliest_sheet(data: bytes, name: str, expected: set[str], limits: Limits) -> Grid:
     import openpyxl
 
     def likelihood(sheet: Any) -> tuple[int, bool, bool]:
@@ -198,7 +234,8 @@ def _likeliest_sheet(data: bytes, name: str, expected: set[str]) -> Grid:
         sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
         sheet = max(sheets[:_SHEETS_SEARCHED], key=likelihood)
         note = f"{name} has {len(sheets)} sheets; only “{sheet.title}” was read."
-        return Grid(_collect(_sheet_rows(sheet), name), warnings=[note] if sheets[1:] else [])
+        grid = _collect(_sheet_rows(sheet), str, name, limits)
+        return replace(grid, warnings=[note] if sheets[1:] else [])
     finally:
         workbook.close()
 

@@ -8,12 +8,23 @@ for row in table.rows:
 """
 
 import re
-from collections.abc import Iterable, Sequence
-from statistics import median_low
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.tables import cells
-from analysis.tables.grids import MAX_CELLS, ROWS_SEARCHED_FOR_HEADER, Grid, read_grid
+from analysis.tables.grids import (
+    MAX_CELLS,
+    ROWS_SEARCHED_FOR_HEADER,
+    Codes,
+    Grid,
+    Limits,
+    read_grid,
+)
+from analysis.tables.headers import find_header, is_number
 
 _CLOCK_TIME = re.compile(r"(?:(\d{1,4}):)([0-5]\d):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 
@@ -79,27 +90,66 @@ class Row:
 
 
 class Table:
-    """A header and the rows below it. `warnings` says what had to be assumed."""
+    """A header and the rows below it. `warnings` says what had to be assumed.
+
+    A large table is best read by columns, as codes: `texts[code]` is a cell's text.
+    """
 
     def __init__(self, name: str, grid: Grid, header_index: int) -> None:
         self.name = name
         self.warnings = grid.warnings
-        self.header_line, headers = grid.rows[header_index]
-        body = grid.rows[header_index + 1 :]
-        width = max(len(texts) for _, texts in grid.rows[header_index:])
-        if width * len(body) > MAX_CELLS:
-            raise InputError(f"{name}: more than {MAX_CELLS:,} cells.")
-        self.headers = headers + [""] * (width - len(headers))
-        repeated = headers if not all(map(_is_number, headers)) else None
-        self.rows = [
-            Row(self, line, texts + [""] * (width - len(texts)))
-            for line, texts in body
-            if texts != repeated and not _is_comment(texts, width)
-        ]
+        self.texts = grid.texts
+        self.header_line = int(grid.lines[header_index])
+        headers = grid.row(header_index)
+        widths = grid.columns[grid.bounds[1:] - 1] + 1
+        self.headers = grid.row(header_index, int(widths[header_index:].max()))
+        self._grid = grid
+        self._body = _body_rows(grid, header_index, widths)
         self._delimiter = grid.delimiter
         self._decimal_marks: dict[int, str | None] = {}
         if grid.delimiter is not None:
-            self._refuse_split_cells(len(headers))
+            self._refuse_split_cells(widths[self._body] > len(headers), len(headers))
+
+    @property
+    def row_count(self) -> int:
+        return len(self._body)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        if len(self.headers) * self.row_count > MAX_CELLS:
+            raise InputError(f"{self.name}: more than {MAX_CELLS:,} cells.")
+        return [self.row(index) for index in range(self.row_count)]
+
+    def row(self, index: int | np.integer) -> Row:
+        place = self._body[index]
+        return Row(self, int(self._grid.lines[place]), self._grid.row(place, len(self.headers)))
+
+    def filled(self, column: int) -> tuple[Codes, Codes]:
+        """The rows in which a column is not empty, and its codes there."""
+        return self._by_column[column]
+
+    def codes(self, column: int) -> Codes:
+        """A column's code in every row; 0 where it is empty."""
+        rows, codes = self.filled(column)
+        in_every_row = np.zeros(self.row_count, np.int32)
+        in_every_row[rows] = codes
+        return in_every_row
+
+    def distinct(self, column: int) -> list[str]:
+        """The different texts in a column."""
+        return [self.texts[code] for code in np.unique(self.filled(column)[1]).tolist()]
+
+    @cached_property
+    def _by_column(self) -> list[tuple[Codes, Codes]]:
+        grid = self._grid
+        row_numbers = np.full(len(grid.lines), -1, np.int32)
+        row_numbers[self._body] = np.arange(self.row_count)
+        rows = np.repeat(row_numbers, np.diff(grid.bounds))
+        kept = rows >= 0
+        rows, columns, codes = rows[kept], grid.columns[kept], grid.codes[kept]
+        order = np.argsort(columns.astype(np.int16), kind="stable")
+        cuts = np.bincount(columns, minlength=len(self.headers)).cumsum()[:-1]
+        return list(zip(np.split(rows[order], cuts), np.split(codes[order], cuts), strict=True))
 
     def optional_column(self, *names: str) -> int | None:
         """The column headed by the first of these names that is there, in any case or spacing."""
@@ -142,27 +192,46 @@ class Table:
         if self._delimiter is None:
             return "."
         if column not in self._decimal_marks:
-            shown = {cells.decimal_mark(row.cells[column]) for row in self.rows} - {None}
+            shown = {cells.decimal_mark(text) for text in self.distinct(column)} - {None}
             by_habit = "," if self._delimiter == ";" and not self._has_point(column) else None
             self._decimal_marks[column] = shown.pop() if len(shown) == 1 else by_habit
         return self._decimal_marks[column]
 
     def _has_point(self, column: int) -> bool:
-        return any("." in row.cells[column] for row in self.rows)
+        return any("." in text for text in self.distinct(column))
 
-    def _refuse_split_cells(self, header_width: int) -> None:
+    def _refuse_split_cells(self, too_long: NDArray[np.bool_], header_width: int) -> None:
         """A row longer than its header has most likely had a cell split, shifting the rest."""
-        for row in self.rows:
-            if any(row.cells[header_width:]):
-                raise row.error(
-                    None,
-                    f"the row has more cells than the header's {header_width}. Name every column, "
-                    f"and put quotes around any value that holds {quote(self._delimiter or '')}",
-                )
+        if too_long.any():
+            raise self.row(too_long.argmax()).error(
+                None,
+                f"the row has more cells than the header's {header_width}, so it is longer than "
+                f"the header in row {self.header_line}. Name every column, and put quotes around "
+                f"any value that holds {quote(self._delimiter or '')}",
+            )
+
+
+def _body_rows(grid: Grid, header_index: int, widths: Codes) -> NDArray[np.intp]:
+    """The rows below the header, without comments and without the header's repeats."""
+    headers = grid.row(header_index)
+    kept = np.arange(len(grid.lines)) > header_index
+    first_codes = grid.codes[grid.bounds[:-1]]
+    if not all(map(is_number, headers)):
+        for index in np.flatnonzero(kept & (first_codes == first_codes[header_index])):
+            kept[index] = grid.row(index) != headers
+    if widths[header_index:].max() > 1:
+        for index in np.flatnonzero(kept & (widths == 1)):
+            kept[index] = not grid.texts[first_codes[index]].startswith(("# ", "```"))
+    return np.flatnonzero(kept)
 
 
 def read_table(
-    data: bytes, name: str, *, expect: Iterable[str] = (), encoding: str | None = None
+    data: bytes,
+    name: str,
+    *,
+    expect: Iterable[str] = (),
+    encoding: str | None = None,
+    limits: Limits | None = None,
 ) -> Table:
     """Read a table from a file's bytes; `name` is what messages call the file.
 
@@ -170,12 +239,12 @@ def read_table(
     headers that the caller knows, which makes finding the header certain.
     """
     expected = {cells.header_key(known) for known in expect}
-    grid = read_grid(data, name, expected, encoding)
-    if not grid.rows:
+    grid = read_grid(data, name, expected, encoding, limits or Limits())
+    if not len(grid.lines):
         raise InputError(f"{name}: the file is empty.")
-    start = [texts for _, texts in grid.rows[:ROWS_SEARCHED_FOR_HEADER]]
-    table = Table(name, grid, _find_header(start, expected))
-    if not table.rows:
+    start = [grid.row(index) for index in range(min(len(grid.lines), ROWS_SEARCHED_FOR_HEADER))]
+    table = Table(name, grid, find_header(start, expected))
+    if not table.row_count:
         raise InputError(f"{name}: there are no rows below the header in row {table.header_line}.")
     return table
 
@@ -184,34 +253,3 @@ def quote(text: str) -> str:
     """A cell's text for a one-line message."""
     line = "tab" if text == "\t" else " ".join(text.split())
     return f"“{line if len(line) <= 40 else line[:39] + '…'}”"
-
-
-def _find_header(rows: Sequence[list[str]], expected: set[str]) -> int:
-    """The row with most of the expected names, or else the first that spans the table."""
-    matches = [len(expected & {cells.header_key(text) for text in texts}) for texts in rows]
-    if max(matches) > 1:
-        return matches.index(max(matches))
-    width = median_low([len(texts) for texts in rows if len(texts) > 1] or [1])
-    spanning = [
-        index
-        for index, texts in enumerate(rows)
-        if len(texts) >= width and sum(map(bool, texts)) > width / 2
-    ]
-    for index, texts in enumerate(rows):
-        names_a_column = matches[index] and (len(texts) > 1 or width == 1)
-        if names_a_column and (not spanning or index <= spanning[0] or width == 1):
-            return index
-    first = spanning[0] if spanning else 0
-    # Words right above numbers are a header that is one name short, and not a title.
-    if first and 2 <= len(rows[first - 1]) == width - 1 and all(rows[first - 1]):
-        above, below = (sum(map(_is_number, rows[index])) for index in (first - 1, first))
-        return first - 1 if not above and below == width else first
-    return first
-
-
-def _is_number(text: str) -> bool:
-    return cells.parse_number(text) is not None
-
-
-def _is_comment(texts: list[str], width: int) -> bool:
-    return len(texts) == 1 < width and texts[0].startswith(("# ", "```"))

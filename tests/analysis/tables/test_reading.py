@@ -143,12 +143,10 @@ def test_a_bad_file_is_refused_with_its_cause(data, message):
         read_table(data, "t").column("a")
 
 
-@pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_CELLS", "MAX_ROWS"])
-def test_a_table_past_a_limit_is_refused(limit, monkeypatch):
-    monkeypatch.setattr(grids, limit, 10)
-
+@pytest.mark.parametrize("limit", ["bytes", "rows", "cells", "filled_cells"])
+def test_a_table_past_a_limit_is_refused(limit):
     with pytest.raises(InputError, match=r"(larger|more) than"):
-        read_table(b"a,b\n" * 11, "t")
+        read_table(b"a,b\n" * 11, "t", limits=grids.Limits(**{limit: 10}))
 
 
 def test_a_workbook_that_unpacks_too_far_is_refused_unopened(monkeypatch):
@@ -166,3 +164,25 @@ def test_any_bytes_give_a_rectangle_or_a_message(data):
     with contextlib.suppress(InputError):
         table = read_table(data, "t")
         assert {len(row.cells) for row in table.rows} == {len(table.headers)}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "event,rater,score|Case 1, left,1,2|Case 1, left,2,3|Case 2, left,1,4",
+        "what,Ann,Bo|spike, left,1,2|wave, right,2,3|blink, both,1,4",
+        "what,Ann,Bo|spike,1,2|wave, right,2,3|blink, both,1,4|pop, left,3,3",
+        "what,Ann,Bo|night 1, early,W,N1|night 1, late,N2,N2|night 2, early,W,W",
+        "onset,duration|1,5,2,5|3,5,1,0|7,25,1,5",
+    ],
+)
+def test_rows_that_unquoted_commas_made_longer_than_the_header_are_refused(text):
+    with pytest.raises(InputError, match="longer than the header in row 1"):
+        read_table(text.replace("|", "\n").encode(), "t")
+
+
+@pytest.mark.parametrize("header", ["case,1,2,3", "case,R1,R2,R3", ",Ann,Bo,Cy"])
+def test_a_title_with_a_comma_is_still_a_title(header):
+    text = f"Scores, March\n{header}\nc1,4,2,2\nc2,1,1,2\n"
+
+    assert read_table(text.encode(), "t").headers == header.split(",")
