@@ -1,7 +1,9 @@
 """Small parts for API views."""
 
+import codecs
 import math
 import re
+from contextlib import suppress
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -12,7 +14,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from analysis.tables.grids import MAX_BYTES
+from analysis.tables.encodings import CODE_PAGES
+from analysis.tables.grids import MAX_BYTES, as_utf8
 from annotation.core.pagination import Pages
 
 Serializer = serializers.Serializer[Any]
@@ -37,6 +40,24 @@ class Time(Number):
         if isinstance(data, str) and (clock := _CLOCK.fullmatch(data.strip())):
             hours, minutes, seconds = (float(part or 0) for part in clock.groups())
             data = 3600 * hours + 60 * minutes + seconds
+        return super().to_internal_value(data)
+
+
+class Encoding(serializers.ChoiceField):
+    """The code page of an uploaded text file. Left empty, it is worked out or warned about."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            list(CODE_PAGES.items()),
+            default="",
+            allow_blank=True,
+            label="Text encoding",
+            style={"blank_label": "Automatic"},
+        )
+
+    def to_internal_value(self, data: Any) -> str:
+        with suppress(LookupError, TypeError, ValueError):
+            data = codecs.lookup(data).name  # So that windows-1251 is cp1251.
         return super().to_internal_value(data)
 
 
@@ -74,9 +95,10 @@ def caller(request: Request | Any) -> Any:
     return request.user
 
 
-def table_bytes(file: "UploadedFile[Any]") -> bytes:
+def table_bytes(file: "UploadedFile[Any]", encoding: str = "") -> bytes:
     """An uploaded table, read only far enough for the table reader to refuse one too large."""
-    return bytes(file.read(MAX_BYTES + 1))
+    data = bytes(file.read(MAX_BYTES + 1))
+    return as_utf8(data, file.name or "The table", encoding) if encoding else data
 
 
 def download(content: bytes, content_type: str, filename: str) -> HttpResponse:

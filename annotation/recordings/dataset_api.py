@@ -95,9 +95,10 @@ class TableView(APIView):
     )
     def post(self, request: Request, dataset_id: UUID) -> Response:
         dataset = access.dataset(caller(request), dataset_id, change=True)
-        file = validated(serializers.DatasetTableSerializer, request.data)["table"]
-        name = text.clean(file.name, 255)
-        return Response(labelling.apply_table(caller(request), dataset, table_bytes(file), name))
+        body = validated(serializers.DatasetTableSerializer, request.data)
+        name = text.clean(body["table"].name, 255)
+        content = table_bytes(body["table"], body["encoding"])
+        return Response(labelling.apply_table(caller(request), dataset, content, name))
 
 
 class PurgeView(APIView):

@@ -5,7 +5,7 @@ from rest_framework import serializers
 
 from analysis import electrodes
 from analysis.readers import units
-from annotation.core.api import Number, Serializer
+from annotation.core.api import Encoding, Number, Serializer
 from annotation.recordings import editing, review
 from annotation.recordings.models import Channel, DatasetMember, Recording
 
@@ -39,6 +39,7 @@ class DatasetTableSerializer(Serializer):
     table = serializers.FileField(
         help_text="CSV or xlsx with a column recording, and any of patient_code, stratum and tags."
     )
+    encoding = Encoding()
 
 
 class DatasetTableOutcomeSerializer(Serializer):

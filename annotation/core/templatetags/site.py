@@ -8,6 +8,8 @@ from django.utils.text import capfirst
 from rest_framework import serializers
 from rest_framework.fields import empty
 
+from annotation.core.api import Encoding
+
 register = template.Library()
 
 
@@ -50,6 +52,12 @@ def _rows(field: Any, name: str, rows: Any) -> dict[str, Any]:
         "rows": [list(_controls(field.child, f"{name}.{n}.", row)) for n, row in enumerate(rows)],
         "new_row": list(_controls(field.child, f"{name}.#.", {})),
     }
+
+
+@register.inclusion_tag("core/field.html")
+def encoding_field() -> dict[str, Any]:
+    """The choice of a code page, for a form that uploads a table."""
+    return {"control": _control(Encoding(), "encoding", "")}
 
 
 def _heading(field: Any, name: str) -> dict[str, Any]:
@@ -97,6 +105,7 @@ def _control(field: Any, name: str, value: Any) -> dict[str, Any]:
         "required": field.required,
         "nullable": field.allow_null,
         "blank": getattr(field, "allow_blank", False),
+        "blank_label": field.style.get("blank_label", "None"),
         "min": getattr(field, "min_value", None),
         "max": getattr(field, "max_value", None),
         "step": "1" if isinstance(item, serializers.IntegerField) else "any",

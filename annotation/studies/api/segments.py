@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 
 from analysis.errors import InputError
 from annotation.accounts.models import User
-from annotation.core.api import ListView, Number, Serializer, Time, table_bytes, validated
+from annotation.core.api import Encoding, ListView, Number, Serializer, Time, table_bytes, validated
 from annotation.recordings.access import visible_recordings
 from annotation.recordings.models import Recording
 from annotation.studies import access, builder
@@ -65,6 +65,7 @@ class BuildSerializer(Serializer):
         min_value=1, max_value=MAX_SEGMENTS, required=False, help_text="random: per stratum"
     )
     file = serializers.FileField(required=False, help_text="table: CSV, TSV or xlsx")
+    encoding = Encoding()
 
     def validate(self, body: dict[str, Any]) -> dict[str, Any]:
         if missing := [name for name in _NEEDS[body["way"]] if name not in body]:
@@ -156,7 +157,8 @@ def _build(member: Member, body: dict[str, Any]) -> builder.Built:
     study, recordings = member.study, _chosen_recordings(member.user, body)
     match body["way"]:
         case "table":
-            return builder.from_table(recordings, table_bytes(body["file"]), body["file"].name)
+            content = table_bytes(body["file"], body["encoding"])
+            return builder.from_table(recordings, content, body["file"].name)
         case "annotations":
             return builder.around_annotations(study, recordings, body["text"], body["duration_s"])
         case "random":
