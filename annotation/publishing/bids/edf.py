@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import edfio
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.readers.units import MICROVOLTS
+from annotation.publishing.bids.edf_bytes import Note, Signal, edf_bytes
 
 _LOWEST, _HIGHEST = -32768, 32767
 _SHORTEST_RECORD_S = 0.1
+_MOST_RECORD_SAMPLES = 4_000_000  # EDFlib refuses a record of more than 10 MB.
 _MOST_SPELLED = 9_999_998  # with its sign, in the eight characters of a header field
 
 
@@ -33,9 +35,6 @@ class EdfFile:
     steps_uv: list[float]  # per trace, between neighbouring values
 
 
-Note = tuple[float, float, str]  # onset_s, duration_s, text
-
-
 def padded_duration_s(traces: Sequence[Trace]) -> float:
     """EDF holds whole data records, so a file may run on a little past its samples."""
     record_s, records = _records(traces)
@@ -50,17 +49,13 @@ def write_edf(traces: Sequence[Trace], notes: Sequence[Note]) -> EdfFile:
         per_record = max(1, round(trace.rate_hz * record_s))
         stored = np.full(per_record * records, np.nan)
         stored[: len(trace.stored)] = trace.stored[: len(stored)]
-        signals.append(_signal(trace, stored, per_record / record_s))
-    annotations = [edfio.EdfAnnotation(*note) for note in notes]
-    edf = edfio.Edf(signals, data_record_duration=record_s, annotations=annotations)
+        signals.append(_signal(trace, stored.reshape(records, per_record)))
     steps_uv = [
-        abs(np.diff(one.physical_range) / np.diff(one.digital_range)).item()
-        * MICROVOLTS[one.physical_dimension]
+        abs(np.diff(one.physical_range) / np.diff(one.digital_range)).item() * MICROVOLTS[one.unit]
         for one in signals
     ]
-    return EdfFile(
-        edf.to_bytes(), edf.duration, [one.physical_dimension for one in signals], steps_uv
-    )
+    content = edf_bytes(signals, record_s, notes)
+    return EdfFile(content, round(record_s * records, 9), [one.unit for one in signals], steps_uv)
 
 
 def _records(traces: Sequence[Trace]) -> tuple[float, int]:
@@ -70,9 +65,12 @@ def _records(traces: Sequence[Trace]) -> tuple[float, int]:
     """
     fastest = max(traces, key=lambda trace: trace.rate_hz)
     rates_hz = np.unique([trace.rate_hz for trace in traces])
-    longest_s = max(2.0, 10 / rates_hz[0])
+    longest_s = min(
+        max(2.0, 10 / rates_hz[0]), _MOST_RECORD_SAMPLES / sum(trace.rate_hz for trace in traces)
+    )
+    shortest_s = min(_SHORTEST_RECORD_S, longest_s / 2)
     samples = np.arange(
-        math.ceil(_SHORTEST_RECORD_S * fastest.rate_hz), int(longest_s * fastest.rate_hz) + 1
+        math.ceil(shortest_s * fastest.rate_hz), int(longest_s * fastest.rate_hz) + 1
     )
     lengths_s = _eight_characters(samples / fastest.rate_hz)
     filled = lengths_s[:, None] * rates_hz
@@ -82,44 +80,44 @@ def _records(traces: Sequence[Trace]) -> tuple[float, int]:
     return float(lengths_s[best]), int(records[best])
 
 
-def _signal(trace: Trace, stored: np.ndarray, rate_hz: float) -> edfio.EdfSignal:
+def _signal(trace: Trace, stored: np.ndarray) -> Signal:
+    """`stored` is the trace's samples, padded, as records x samples."""
     known = stored[~np.isnan(stored)]
     low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
     extremes_uv = np.array([low, high]) * trace.gain + trace.offset
-    largest_uv = np.abs(extremes_uv).max() + abs(trace.gain)
-    unit = next((one for one in ("uV", "mV") if largest_uv < _MOST_SPELLED * MICROVOLTS[one]), "V")
+    unit = _unit(trace.label, np.abs(extremes_uv).max() + abs(trace.gain))
     gain, offset = trace.gain / MICROVOLTS[unit], trace.offset / MICROVOLTS[unit]
     if high - low <= _HIGHEST - _LOWEST and (known == np.round(known)).all():
         shift = math.ceil((low + high) / 2) if low < _LOWEST or high > _HIGHEST else 0
-        digital, offset = stored - shift, offset + shift * gain
+        zero = offset + shift * gain
         # A header gives the scale as two points of eight characters. Take two that it can spell.
-        bottom = _best_spelled(np.arange(_LOWEST, min(low - shift, _HIGHEST - 1) + 1), gain, offset)
-        top = _best_spelled(
-            np.arange(_HIGHEST, max(high - shift, bottom + 1) - 1, -1), gain, offset
-        )
-        ends = _eight_characters(np.array([bottom, top]) * gain + offset)
-    else:
-        values, extremes = stored * gain + offset, extremes_uv / MICROVOLTS[unit]
-        bottom, top = _LOWEST, _HIGHEST
-        ends = np.floor(np.sort(extremes)) + np.array([0, 1])
-        gain = (ends[1] - ends[0]) / (top - bottom)
-        offset = ends[0] - bottom * gain
-        digital = (values - offset) / gain
-    digital = np.round(np.nan_to_num(digital, nan=-offset / gain)).clip(bottom, top)
-    return edfio.EdfSignal.from_digital(
-        digital.astype(np.int16),
-        rate_hz,
-        label=trace.label,
-        physical_dimension=unit,
-        physical_range=(_nudged(ends[0], 1), _nudged(ends[1], -1)),
-        digital_range=(bottom, top),
+        bottom = _best_spelled(np.arange(_LOWEST, min(low - shift, _HIGHEST - 1) + 1), gain, zero)
+        top = _best_spelled(np.arange(_HIGHEST, max(high - shift, bottom + 1) - 1, -1), gain, zero)
+        exact_ends = np.array([bottom, top]) * gain + zero
+        first, last = _eight_characters(exact_ends)
+        if np.abs(exact_ends - [first, last]).max() < abs(gain) / 4:
+            digital = _as_integers(stored - shift, -zero / gain, bottom, top)
+            return Signal(trace.label, unit, (first, last), (bottom, top), digital)
+    first, last = np.floor(np.sort(extremes_uv / MICROVOLTS[unit])) + np.array([0, 1])
+    step = (last - first) / (_HIGHEST - _LOWEST)
+    zero = first - _LOWEST * step
+    digital = _as_integers((stored * gain + offset - zero) / step, -zero / step, _LOWEST, _HIGHEST)
+    return Signal(trace.label, unit, (first, last), (_LOWEST, _HIGHEST), digital)
+
+
+def _unit(label: str, largest_uv: float) -> str:
+    """The smallest unit in which a header can spell the channel's largest value."""
+    for unit in ("uV", "mV", "V"):
+        if largest_uv < _MOST_SPELLED * MICROVOLTS[unit]:
+            return unit
+    raise InputError(
+        f"Channel {label} reaches {largest_uv / MICROVOLTS['V']:.3g} V, which EDF cannot hold. "
+        "Check the channel's unit on its recording's page."
     )
 
 
-def _nudged(value: float, direction: int) -> float:
-    """edfio rounds a range outwards, which would move an end that binary fractions just miss."""
-    value = float(value)
-    return value if value.is_integer() else value + direction * abs(value) * 1e-12
+def _as_integers(digital: np.ndarray, missing: float, bottom: int, top: int) -> np.ndarray:
+    return np.round(np.nan_to_num(digital, nan=missing)).clip(bottom, top).astype(np.int16)
 
 
 def _best_spelled(candidates: np.ndarray, gain: float, offset: float) -> int:
