@@ -7,6 +7,8 @@ from allauth.account.adapter import DefaultAccountAdapter
 from django.http import HttpRequest
 from django.urls import reverse
 
+from analysis.caseless import fold
+from annotation.accounts.models import User
 from annotation.accounts.signals import invitation_presented
 
 _log = logging.getLogger(__name__)
@@ -17,6 +19,13 @@ class AccountAdapter(DefaultAccountAdapter):
         """Only a visitor who holds an open invitation may sign up, by password or by OIDC."""
         answers = invitation_presented.send(None, secret=request.session.get("invitation", ""))
         return any(is_open for _, is_open in answers)
+
+    def clean_username(self, username: str, shallow: bool = False) -> str:
+        return super().clean_username(User.normalize_username(username), shallow)
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        """All spellings of a name share one limit on failed sign-ins."""
+        return fold(super()._get_login_attempts_cache_key(request, **credentials))
 
     def is_reauthentication_required(self, *, app: str, **kwargs: Any) -> bool:
         """Someone who signs in only by link or OIDC has nothing to confirm with."""

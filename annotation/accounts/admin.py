@@ -41,6 +41,10 @@ class _UserForm(forms.ModelForm[User]):
         """Sign-in ignores case, so names must differ by more than that."""
         return str(get_adapter().clean_username(self.cleaned_data["username"]))
 
+    def clean_email(self) -> str:
+        """A password reset looks for the address in lower case."""
+        return str(self.cleaned_data["email"]).lower()
+
 
 @admin.register(User)
 class UserAdmin(admin.ModelAdmin[User]):

@@ -11,7 +11,9 @@ from django.contrib.sessions.models import Session
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from analysis.errors import InputError
 from annotation.accounts.models import User
+from annotation.accounts.names import find_account
 from annotation.core.precompiled import precompiled
 
 
@@ -28,6 +30,13 @@ def _active_user(user_id: UUID) -> QuerySet[User]:
 class Backend(auth_backends.AuthenticationBackend):
     def get_user(self, user_id: UUID) -> User | None:
         return _active_user(user_id)
+
+    def _authenticate_by_username(self, username: str, password: str) -> Any:
+        """allauth's own would shut out both of two accounts whose names differ only in case."""
+        try:
+            return self._check_password(find_account(username), password)
+        except InputError:
+            return None
 
 
 class SessionStore(db.SessionStore):

@@ -4,6 +4,7 @@ from uuid import UUID
 
 from django.utils.text import slugify
 
+from analysis.caseless import fold
 from annotation.studies.models import Study
 
 
@@ -25,7 +26,7 @@ def subjects_in(study: Study) -> dict[UUID, str]:
     first: dict[object, str] = {}
     rows = study.segments.values_list("recording", "recording__patient_code", "position")
     return {
-        recording: first.setdefault(code or recording, f"sub-{position:03d}")
+        recording: first.setdefault(fold(code) or recording, f"sub-{position:03d}")
         for recording, code, position in rows
     }
 

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from analysis.errors import InputError
 from annotation.accounts.models import User
+from annotation.accounts.names import find_account
 from annotation.audit.log import record
 from annotation.core.errors import Conflict
 from annotation.recordings.models import Dataset, DatasetMember
@@ -57,8 +58,8 @@ def delete(actor: User, dataset: Dataset) -> None:
 
 
 def account(username: str) -> User:
-    user = User.objects.filter(username__iexact=username, is_active=True).first()
-    if user is None:
+    user = find_account(username)
+    if user is None or not user.is_active:
         raise InputError(f"There is no account named “{username}”.")
     return user
 

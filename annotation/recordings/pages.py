@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.core.paginator import Paginator
 from django.db.models import CharField, Count, Exists, F, Func, OuterRef, Prefetch, Q, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +12,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from analysis import electrodes
+from analysis.caseless import fold
 from analysis.readers import limits, units
 from analysis.readers.survey import amplitude_warnings
 from annotation.core.api import caller
@@ -132,17 +134,18 @@ def dataset(request: HttpRequest, dataset_id: UUID) -> HttpResponse:
     user = caller(request)
     found = access.dataset(user, dataset_id)
     ready = found.recordings.filter(state=Recording.State.READY)
-    totals = {
-        "count": Count("id"),
-        "patients": Count("patient_code", distinct=True, filter=~Q(patient_code="")),
-        "total_s": Sum("duration_s"),
-    }
+    totals = {"count": Count("id"), "total_s": Sum("duration_s")}
+    codes = ArrayAgg("patient_code", distinct=True)
+    strata = ready.values("stratum").annotate(**totals, codes=codes).order_by("stratum")
     context = {
         "dataset": found,
         "manages": access.manages(user, found.id),
         "members": found.members.select_related("user").order_by("user__username"),
         "totals": ready.aggregate(**totals),
-        "strata": ready.values("stratum").annotate(**totals).order_by("stratum")[:_MOST_CHOICES],
+        "strata": [
+            {**row, "patients": len({fold(code) for code in row["codes"] if code})}
+            for row in strata[:_MOST_CHOICES]
+        ],
         "purged": found.recordings.filter(state=Recording.State.PURGED).count(),
         "form": serializers.DatasetSerializer(),
         "values": vars(found),

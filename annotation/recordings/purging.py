@@ -31,7 +31,9 @@ def purge(actor: User, chosen: QuerySet[Recording]) -> dict[str, int]:
         _erase(recording)
         record(actor, "recording.purged", recording.id, before={"dataset": recording.dataset_id})
     signals.purged.send(Recording, recordings=recordings, actor=actor)
-    alike = Q(patient_code__in=codes) | Q(fingerprint__in=fingerprints)
+    alike = Q(fingerprint__in=fingerprints)
+    for code in codes:
+        alike |= Q(patient_code__iexact=code)
     return {
         "purged": len(recordings),
         "elsewhere": access.visible_recordings(actor).filter(alike).count(),
@@ -54,7 +56,7 @@ def _forget_imports(recording: Recording) -> None:
     """The messages of its import, and of earlier attempts that failed, name its files."""
     stem = PurePosixPath(recording.name).stem
     jobs = Job.objects.filter(kind="import").annotate(text=Cast("result", TextField()))
-    named = Q(scope=recording.dataset_id) & (Q(error__contains=stem) | Q(text__contains=stem))
+    named = Q(scope=recording.dataset_id) & (Q(error__icontains=stem) | Q(text__icontains=stem))
     for job in jobs.filter(named | Q(text__contains=str(recording.id))):
         if job.error:
             job.error = "The message was erased when a recording was purged."

@@ -80,6 +80,7 @@ def load(source: IO[bytes], name: str) -> None:
     """Fill an empty database from a backup, wholly or not at all, at the backup's own schema."""
     manifest = read_manifest(source, name)
     applied = {(app, migration) for app, migration in manifest.migrations}
+    schema.require_utf8()
     with schema.locked(), transaction.atomic(), connection.cursor() as cursor:
         executor = MigrationExecutor(connection)
         schema.refuse_newer(applied, executor.loader, name)

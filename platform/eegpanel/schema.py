@@ -15,11 +15,25 @@ _MIGRATION_LOCK = 0x45454750
 
 def bring_up_to_date() -> None:
     """Apply missing migrations, one process at a time. Refuses data from a newer version."""
+    require_utf8()
     with locked():
         executor = MigrationExecutor(connection)
         refuse_newer(executor.loader.applied_migrations, executor.loader, "The database")
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def require_utf8() -> None:
+    """In any other encoding, PostgreSQL cannot hold every name or compare names by our rule."""
+    with connection.cursor() as cursor:
+        cursor.execute("SHOW server_encoding")
+        [encoding] = cursor.fetchone()
+    if encoding != "UTF8":
+        raise InputError(
+            f"The database's encoding is {encoding}, and EEG Panel needs UTF8. Make one with "
+            "`createdb --encoding=UTF8 --locale=C --template=template0 NAME`. "
+            "`eegpanel backup` and `eegpanel restore` move any data there."
+        )
 
 
 @contextmanager

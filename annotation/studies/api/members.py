@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis.errors import InputError
-from annotation.accounts.models import User
+from annotation.accounts.names import find_account
 from annotation.core.api import ListView, Serializer, caller, validated
 from annotation.studies import access, members, phases
 from annotation.studies.api.studies import StudySummarySerializer
@@ -83,9 +83,8 @@ class MembersView(ListView):
     def post(self, request: Request, study_id: UUID) -> Response:
         manager = access.manager(request.user, study_id)
         body = validated(NewMemberSerializer, request.data)
-        accounts = User.objects.filter(is_active=True, username__iexact=body["username"])
-        user = accounts.filter(username=body["username"]).first() or accounts.first()
-        if user is None:
+        user = find_account(body["username"])
+        if user is None or not user.is_active:
             raise InputError(f"No account is called {body['username']!r}. Send an invitation.")
         member = members.add_member(manager.study, user, body["role"], manager.user)
         manager.refresh_from_db()  # they may just have made themselves a scorer

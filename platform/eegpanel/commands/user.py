@@ -53,6 +53,7 @@ def run(args: argparse.Namespace) -> None:
 def account(name: str, *, admin: bool = False, create: bool = True) -> "User":
     """The account with this name, whatever its case. A new one has no password yet."""
     from annotation.accounts.models import User
+    from annotation.accounts.names import find_account
     from annotation.accounts.signals import announce
 
     user = User(username=User.normalize_username(name))
@@ -61,7 +62,7 @@ def account(name: str, *, admin: bool = False, create: bool = True) -> "User":
         user.clean_fields()
     except ValidationError as error:
         raise InputError(f"{name!r} cannot be a username. {error.messages[0]}") from error
-    if existing := User.objects.filter(username__iexact=user.username).first():
+    if existing := find_account(name):
         user = existing
     elif create:
         user.save()
