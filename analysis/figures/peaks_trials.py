@@ -30,11 +30,12 @@ def trial_images(
     times_s: Floats,
     picks: Mapping[str, Mapping[str, Picks]],
     levels: Sequence[str] = (),
+    level_name: str = "condition",
 ) -> Figure:
     """Per method, the trials as an image with its picks, above the average with the same picks.
 
     `trials_uv` is trials x samples in the order to show, `picks[method][peak]` follows that order,
-    and `levels` labels each trial's intensity.
+    and `levels` labels each trial with its `level_name`.
     """
     columns = min(len(picks), _COLUMNS)
     bands = -(-len(picks) // columns)
@@ -65,7 +66,7 @@ def trial_images(
             above.tick_params(labelleft=False)
             below.tick_params(labelleft=False)
         else:
-            above.set_ylabel("Trials, by intensity" if any(levels) else "Trial")
+            above.set_ylabel(f"Trials, by {short_label(level_name)}" if any(levels) else "Trial")
             below.set_ylabel("µV (negative up)")
     for above, below in panels[len(picks) :]:
         above.remove()
@@ -77,9 +78,14 @@ def trial_images(
     return figure
 
 
-def averages_by_level(averages_uv: Mapping[str, Floats], times_s: Floats) -> Figure:
-    """One panel per intensity from subjects x samples (NaN rows where a subject has no trials)."""
-    titles = [f"Intensity {level}" if level[0].isdigit() else level for level in averages_uv]
+def averages_by_level(
+    averages_uv: Mapping[str, Floats], times_s: Floats, level_name: str = "condition"
+) -> Figure:
+    """One panel per level from subjects x samples (NaN rows where a subject has no trials)."""
+    titles = [
+        f"{level_name.capitalize()} {level}" if level[0].isdigit() else level
+        for level in averages_uv
+    ]
     figure, panels = _waveform_grid(titles, times_s, columns=3)
     for axes, subjects_uv in zip(panels, averages_uv.values(), strict=True):
         for subject_uv, colour in zip(subjects_uv, cycle(PALETTE[:6])):

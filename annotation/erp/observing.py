@@ -1,6 +1,6 @@
 """An observer's side of a study.
 
-Observers know a trial only by its *position*: 0 is the subject's average, and the kept trials
+Observers know a trial only by its *position*: 0 is the subject's average, and the picked trials
 follow in a shuffled order, so that a fixed or blocked sequence gives no condition away.
 """
 
@@ -16,40 +16,59 @@ from annotation.audit.log import record
 from annotation.core.errors import Conflict
 from annotation.erp import blocks, prepared
 from annotation.erp.models import AVERAGE, Epochs, Pick, Protocol
+from annotation.erp.picking.trials import kept_of, picked_trials
 from annotation.studies.kinds import Progress
 from annotation.studies.models import DRAFT, Member, Study
 
 
-def trial_order(member: Member, epochs: Epochs) -> list[int]:
+def trial_order(member: Member, epochs: Epochs, protocol: Protocol) -> list[int]:
     """The number of the trial at each position."""
     study = member.study
     personal = member.pk.int if study.order == Study.Order.PER_SCORER else 0
     rng = np.random.default_rng([study.seed, epochs.subject.number, personal])
-    return [AVERAGE, *rng.permutation(np.flatnonzero(epochs.kept) + 1).tolist()]
+    numbers = np.flatnonzero(picked_trials(epochs, protocol)) + 1
+    return [AVERAGE, *rng.permutation(numbers).tolist()]
 
 
-def numbered_uv(epochs: Epochs, electrode: str) -> NDArray[np.float32]:
-    """Row 0 is the average of the kept trials, and row n is trial n."""
-    trials_uv = blocks.channel_uv(epochs, electrode)
-    average_uv = trials_uv[epochs.kept].mean(axis=0, dtype=np.float64)
-    return np.vstack([average_uv.astype(np.float32), trials_uv])
+def numbered_uv(epochs: Epochs, protocol: Protocol, peak: str) -> NDArray[np.float32]:
+    """Row 0 is the average that defines the peak, and row n is trial n."""
+    trials_uv = blocks.channel_uv(epochs, protocol.electrode)
+    conditions = next(one["conditions"] for one in protocol.described_peaks if one["name"] == peak)
+    return np.vstack([_average_uv(trials_uv, epochs, conditions), trials_uv])
 
 
-def waveforms_uv(member: Member, epochs: Epochs) -> NDArray[np.float32]:
-    """Positions x samples at the study's electrode."""
-    return numbered_uv(epochs, Protocol.of(member.study).electrode)[trial_order(member, epochs)]
+def waveforms_uv(member: Member, epochs: Epochs, protocol: Protocol) -> NDArray[np.float32]:
+    """Positions x samples at the study's electrode, then the averages other than the first."""
+    trials_uv = blocks.channel_uv(epochs, protocol.electrode)
+    first, *others = (_average_uv(trials_uv, epochs, one) for one in _averaged_conditions(protocol))
+    rows = np.array(trial_order(member, epochs, protocol)[1:]) - 1
+    return np.vstack([first, trials_uv[rows], *others])
+
+
+def _averaged_conditions(protocol: Protocol) -> list[list[str]]:
+    """The conditions of each average that a scorer sees: peaks with the same ones share one."""
+    distinct = dict.fromkeys(tuple(peak["conditions"]) for peak in protocol.described_peaks)
+    return [list(conditions) for conditions in distinct]
+
+
+def _average_uv(
+    trials_uv: NDArray[np.float32], epochs: Epochs, conditions: list[str]
+) -> NDArray[np.float32]:
+    return trials_uv[kept_of(epochs, conditions)].mean(axis=0, dtype=np.float64).astype(np.float32)
 
 
 def details(member: Member) -> dict[str, Any]:
     """What the observer's screen needs to know before it asks for any trials."""
-    usable = [] if member.study.phase == DRAFT else prepared.usable_epochs(member.study)
+    usable = [] if member.study.phase == DRAFT else prepared.pickable_epochs(member.study)
     if not usable:
         return {}
     protocol = Protocol.of(member.study)
+    averages = _averaged_conditions(protocol)
     return {
         "electrode": protocol.electrode,
         "peaks": [
             {name: peak[name] for name in ("name", "latency_s", "polarity")}  # no conditions
+            | {"average": averages.index(peak["conditions"])}
             for peak in protocol.described_peaks
         ],
         "cursor": protocol.cursor,
@@ -57,7 +76,11 @@ def details(member: Member) -> dict[str, Any]:
         "start_s": usable[0].times_s[0].item(),
         "samples": usable[0].samples,
         "subjects": [
-            {"id": each.pk, "name": each.subject.name, "trials": int(each.kept.sum())}
+            {
+                "id": each.pk,
+                "name": each.subject.name,
+                "trials": int(picked_trials(each, protocol).sum()),
+            }
             for each in usable
         ],
     }
@@ -65,9 +88,10 @@ def details(member: Member) -> dict[str, Any]:
 
 def positions(member: Member) -> dict[UUID, dict[int, int]]:
     """By subject and then by trial number: where this observer sees the trial."""
+    protocol = Protocol.of(member.study)
     return {
-        each.pk: {trial: at for at, trial in enumerate(trial_order(member, each))}
-        for each in prepared.usable_epochs(member.study)
+        each.pk: {trial: at for at, trial in enumerate(trial_order(member, each, protocol))}
+        for each in prepared.pickable_epochs(member.study)
     }
 
 
@@ -76,12 +100,11 @@ def save_pick(
 ) -> None:
     """Put a peak on the sample nearest to ``latency_s``; None calls it absent."""
     protocol = Protocol.of(member.study)
-    epochs = prepared.epochs_of(member.study).filter(pk=subject).first()
-    if epochs is None or not epochs.kept.any():
+    if (epochs := prepared.pickable_subject(protocol, subject)) is None:
         raise InputError("The study has no such subject. Its recording may have been removed.")
     if peak not in protocol.latencies_s:
         raise InputError(f"The study's peaks are {', '.join(protocol.latencies_s)}.")
-    order = trial_order(member, epochs)
+    order = trial_order(member, epochs, protocol)
     if position >= len(order):
         raise InputError(f"{epochs.subject.name} has positions 0 to {len(order) - 1}.")
     trial, amplitude_uv = order[position], None
@@ -89,7 +112,7 @@ def save_pick(
         sample = sample_at(epochs, latency_s)
         latency_s = epochs.times_s[sample].item()
         if trial == AVERAGE:
-            shown_uv = numbered_uv(epochs, protocol.electrode)[AVERAGE]
+            shown_uv = numbered_uv(epochs, protocol, peak)[AVERAGE]
         else:
             shown_uv = blocks.trial_uv(epochs, protocol.electrode, trial)
         amplitude_uv = shown_uv[sample].item()
@@ -114,8 +137,9 @@ def sample_at(epochs: Epochs, latency_s: float) -> int:
 
 
 def progress(study: Study) -> dict[UUID, Progress]:
-    usable = prepared.usable_epochs(study)
-    total = sum(int(each.kept.sum()) + 1 for each in usable) * len(Protocol.of(study).peaks)
+    usable, protocol = prepared.pickable_epochs(study), Protocol.of(study)
+    positions = sum(int(picked_trials(each, protocol).sum()) + 1 for each in usable)
+    total = positions * len(protocol.peaks)
     picks = Pick.objects.filter(subject__in=[each.pk for each in usable], member__isnull=False)
     done = dict(picks.values_list("member").annotate(Count("pk")))
     scorers = study.members.filter(is_scorer=True).values_list("pk", flat=True)

@@ -58,6 +58,13 @@ def method_names(study: Study, include_unsubmitted: bool = False) -> list[tuple[
     return [(maker.name, maker.kind) for maker in _makers(study, include_unsubmitted)]
 
 
+def unsubmitted_scorers(study: Study) -> list[str]:
+    """The names of the scorers who have picks, but whose work does not count yet."""
+    counting = method_names(study)
+    everyone = method_names(study, include_unsubmitted=True)
+    return [name for name, kind in everyone if kind == OBSERVER and (name, kind) not in counting]
+
+
 def read_methods(study: Study, include_unsubmitted: bool = False) -> list[MethodPicks]:
     trials = {str(each.pk): len(each.onsets_s) for each in prepared.usable_epochs(study)}
     peaks = list(Protocol.of(study).latencies_s)

@@ -90,7 +90,10 @@ def usable_epochs(study: Study) -> list[Epochs]:
 
 
 def too_few_trials(stored: Sequence[Epochs], protocol: Protocol) -> dict[UUID, str]:
-    """By subject: why its trials are too few. ``stored`` are all of the study's epochs."""
+    """By subject: why its trials are too few.
+
+    Unless the protocol names the conditions that count, they are all that ``stored`` holds.
+    """
     counted = protocol.least_trials_conditions
     if protocol.least_trials and not counted:
         counted = sorted({name for epochs in stored for name in epochs.conditions})
@@ -122,6 +125,14 @@ def pickable_epochs(study: Study) -> list[Epochs]:
     """Those of the subjects in whom peaks are picked, in order."""
     protocol = Protocol.of(study)
     return [each for each in usable_epochs(study) if not unpickable_because(each, protocol)]
+
+
+def pickable_subject(protocol: Protocol, subject_id: UUID) -> Epochs | None:
+    """One of ``pickable_epochs``. Every pick asks for this, so it reads no other subject's."""
+    epochs = epochs_of(protocol.study).filter(pk=subject_id).first()
+    if epochs is None or unpickable_because(epochs, protocol):
+        return None
+    return None if too_few_trials([epochs], protocol) else epochs
 
 
 def obstacle(study: Study) -> str | None:

@@ -13,7 +13,7 @@ from annotation.accounts.models import User
 from annotation.audit.log import record
 from annotation.core.errors import Conflict
 from annotation.erp import changes, observing, prepared
-from annotation.erp.models import Epochs, Method, Pick, Subject
+from annotation.erp.models import Epochs, Method, Pick, Protocol, Subject
 from annotation.erp.plans import Plan, plan_of
 from annotation.results.analyses import mark_outdated
 from annotation.studies.models import Study
@@ -74,7 +74,9 @@ def import_pick_table(study: Study, data: bytes, name: str, actor: User) -> Read
     plan = _locked_plan(study)
     if obstacle := prepared.obstacle(study) or observing.obstacle(study):
         raise Conflict(obstacle)
-    usable = {each.subject.name: each for each in prepared.usable_epochs(study)}
+    usable = {each.subject.name: each for each in prepared.pickable_epochs(study)}
+    if not usable:
+        raise Conflict("No subject has trials on which peaks are picked.")
     some = next(iter(usable.values()))
     half_s = 0.499 / some.rate_hz
     reading = read_pick_table(
@@ -92,7 +94,7 @@ def import_pick_table(study: Study, data: bytes, name: str, actor: User) -> Read
     before = {method.pk: _logged(method) for method in methods.values()}
     Pick.objects.filter(method__in=methods.values()).delete()
     for who, found in reading.values.items():
-        rows = _pick_rows(usable[who], plan.protocol.electrode, found, methods)
+        rows = _pick_rows(usable[who], plan.protocol, found, methods)
         Pick.objects.bulk_create(rows, batch_size=2000)
     for method in methods.values():
         record(actor, "picks.imported", method.pk, study.pk, before[method.pk], _logged(method))
@@ -122,15 +124,17 @@ def _listed(plan: Plan, reading: Reading) -> list[Subject]:
 
 
 def _pick_rows(
-    epochs: Epochs, electrode: str, found: Sequence[TablePick], methods: dict[str, Method]
+    epochs: Epochs, protocol: Protocol, found: Sequence[TablePick], methods: dict[str, Method]
 ) -> Iterator[Pick]:
     """An amplitude that the table leaves out is read from the trial."""
-    numbered_uv = observing.numbered_uv(epochs, electrode)
+    numbered_uv = {
+        peak: observing.numbered_uv(epochs, protocol, peak) for peak in protocol.latencies_s
+    }
     for pick in found:
         amplitude_uv = pick.amplitude_uv
         if amplitude_uv is None and pick.latency_s is not None:
             sample = observing.sample_at(epochs, pick.latency_s)
-            amplitude_uv = numbered_uv[pick.trial, sample].item()
+            amplitude_uv = numbered_uv[pick.peak][pick.trial, sample].item()
         yield Pick(
             method=methods[pick.method],
             subject=epochs.subject,

@@ -7,6 +7,8 @@ from analysis.agreement.wording import counted
 from annotation.core.templatetags.site import span
 from annotation.erp import prepared
 from annotation.erp.analyses.wording import listed
+from annotation.erp.models import Protocol
+from annotation.erp.picking.wording import cursor_sentence, picked_trials_sentence
 from annotation.publishing.names import subjects_in
 from annotation.spikes.analyses.agreement import BAGHERI
 from annotation.spikes.models import (
@@ -145,6 +147,8 @@ def _erp_study(study: Study) -> Procedure:
             f"{layout.pick_electrode} by {listed([member.pseudonym for member in pickers])}, "
             f"blind to condition{' and to each other' if len(pickers) > 1 else ''}."
         )
+        protocol = Protocol.of(study)
+        included += [picked_trials_sentence(protocol), cursor_sentence(protocol)]
     if any(member.is_simulated for member in pickers):
         included.append("Scorers named “simulated” are simulated, not people.")
     return Procedure(layout.methods, " ".join(included), {"Epochs' SHA-256": layout.inputs_hash})

@@ -25,6 +25,7 @@ SIZE_TESTED = tuple(
     for index in ("absolute_bias", "limit", "cv", "icc")
 )
 TESTED_BY_LEVEL = ("kappa", "amplitude_cv", "latency_cv")
+FEWEST_TRIALS_TO_RANK = 30
 
 
 @dataclass(frozen=True)
@@ -65,19 +66,35 @@ class Concordance:
         """Whether any method saw the peak in any trial."""
         return any(one.present.any() for (_, _, name), one in self.picks.items() if name == peak)
 
-    def extreme_pairs(self, peaks: Sequence[str]) -> list[Pair]:
-        """The best and the worst pair by median kappa, or just one if there is no other.
+    def ranks(self, peaks: Sequence[str]) -> list[list[Pair]]:
+        """The pairs from best to worst by median kappa; those equal to two decimals share a rank.
 
-        Ties go by overall agreement. Pairs without a kappa are ranked only if all are.
+        Overall agreement decides only if no pair has a kappa. A pair that shares few trials, where
+        another shares more, is not ranked.
         """
+        for index in ("kappa", "overall"):
+            medians = {p: round(self.median(index, p, peaks), 2) for p in self.rankable(peaks)}
+            if values := sorted({x for x in medians.values() if not np.isnan(x)}, reverse=True):
+                return [[pair for pair in medians if medians[pair] == value] for value in values]
+        return [self.pairs]
 
-        def merit(pair: Pair) -> list[float]:
-            medians = [self.median(index, pair, peaks) for index in ("kappa", "overall")]
-            return np.nan_to_num(medians, nan=-1).tolist()
+    def rankable(self, peaks: Sequence[str]) -> list[Pair]:
+        """The pairs that answered enough of the same trials to be compared with other pairs."""
 
-        ranked = sorted(self.pairs, key=merit, reverse=True)
-        ranked = [pair for pair in ranked if merit(pair)[0] >= 0] or ranked
-        return list(dict.fromkeys([ranked[0], ranked[-1]]))
+        def shared_trials(pair: Pair, subject: str) -> int:
+            first, second = (
+                [self.picks[m, subject, peak].answered for peak in peaks] for m in pair
+            )
+            return int(np.logical_and(first, second).any(axis=0).sum())
+
+        shared = {pair: sum(shared_trials(pair, s) for s in self.subjects) for pair in self.pairs}
+        enough = min(FEWEST_TRIALS_TO_RANK, max(shared.values()))
+        return [pair for pair, count in shared.items() if count >= enough]
+
+    def extreme_pairs(self, peaks: Sequence[str]) -> list[Pair]:
+        """A pair of the best rank and one of the worst, or just one if all pairs are equal."""
+        ranks = self.ranks(peaks)
+        return list(dict.fromkeys([ranks[0][0], ranks[-1][0]]))
 
     def paired(self, peak: str, pair: Pair, field: str) -> Floats:
         """2 x trials: `amplitude_uv` or `latency_s` wherever both saw the peak, over subjects."""

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from analysis.erp.peaks.picks import Floats
+from analysis.erp.peaks.picks import PAPER_LOWEST_HZ, Floats
 from analysis.errors import InputError
 
 BANDWIDTH = 0.05
 CENTRE = 6.0
-LOWEST_HZ = 1.0
 HIGHEST_HZ = 30.0
 _STEP_HZ = 0.25
 _TAPER_HZ = (HIGHEST_HZ, 45.0)
@@ -42,15 +41,24 @@ class MorletTransform:
         self._bins_hz = np.arange(self._spectra.shape[1]) / period_s
         offsets_s = np.arange(self._length) * period_s / self._length
         self.times_s = times_s[0] + offsets_s[offsets_s <= span_s]
-        self.frequencies_hz = np.arange(LOWEST_HZ, min(HIGHEST_HZ, rate_hz / 2) + 1e-6, _STEP_HZ)
+        self.frequencies_hz = np.arange(
+            PAPER_LOWEST_HZ, min(HIGHEST_HZ, rate_hz / 2) + 1e-6, _STEP_HZ
+        )
         detuning = CENTRE * (self._bins_hz / self.frequencies_hz[:, None] - 1)
         self._gains = np.exp(-(np.pi**2) * BANDWIDTH * detuning**2)
+        self._response = (1 / self.frequencies_hz) @ self._gains
+        in_band = (self._bins_hz >= PAPER_LOWEST_HZ) & (self._bins_hz <= self.frequencies_hz[-1])
+        self._least_response = self._response[in_band].min()
 
-    def mean_power(self) -> Floats:
-        """Frequencies x times: the squared coefficients of equal-energy wavelets, over trials."""
+    def mean_power(self, chosen: NDArray[np.bool_] | None = None) -> Floats:
+        """Frequencies x times: the squared coefficients of equal-energy wavelets, over trials.
+
+        `chosen` marks the trials to take the mean of; by default all.
+        """
+        spectra = self._spectra if chosen is None else self._spectra[chosen]
         power = np.empty((len(self.frequencies_hz), len(self.times_s)))
         for row, frequency_hz in enumerate(self.frequencies_hz):
-            inside = self._coefficients(self._spectra, row)[:, : len(self.times_s)]
+            inside = self._coefficients(spectra, row)[:, : len(self.times_s)]
             power[row] = (inside.real**2 + inside.imag**2).mean(axis=0) * CENTRE / frequency_hz
         return power * (self._length / self._padded) ** 2
 
@@ -61,9 +69,7 @@ class MorletTransform:
         slow peaks less than a second convolution would. Dividing by the wavelets' summed response
         makes a mask of ones exact inside the band.
         """
-        response = (1 / self.frequencies_hz) @ self._gains
-        in_band = (self._bins_hz >= LOWEST_HZ) & (self._bins_hz <= self.frequencies_hz[-1])
-        spectra = self._spectra / np.maximum(response, response[in_band].min())
+        spectra = self._spectra / np.maximum(self._response, self._least_response)
 
         # The transform is circular: the padding's far half lies before the trial's start.
         padding = self._length - len(self.times_s)
@@ -78,6 +84,12 @@ class MorletTransform:
         summed = fft.rfft(total)[:, : self._padded // 2 + 1]
         taper = np.interp(self._bins_hz[: summed.shape[1]], _TAPER_HZ, (1, 0))
         return fft.irfft(2 * summed * taper, self._padded)[:, : self._samples]
+
+    def below_the_wavelets(self) -> Floats:
+        """Trials x samples: the slow part that `inverse` cannot return, whatever the mask."""
+        missed = np.clip(1 - self._response / self._least_response, 0, None)
+        missed[self._bins_hz >= PAPER_LOWEST_HZ] = 0
+        return fft.irfft(self._spectra * missed, self._padded)[:, : self._samples]
 
     def _coefficients(self, spectra: NDArray[np.complex128], row: int) -> NDArray[np.complex128]:
         return fft.ifft(spectra * self._gains[row], self._length, overwrite_x=True)

@@ -14,6 +14,7 @@ from analysis.records import Record
 Floats = NDArray[np.float64]
 
 KEPT_FRACTION = 0.15  # Of the time-frequency plane, by WVLT.
+PAPER_LOWEST_HZ = 1.0  # Of WVLT's wavelets.
 _PAPER_EPOCH_S = 2.0
 _BOUNDARIES_S = {"N1": 0.04, "N2": 0.05, "P2": 0.1}
 _SHORTEST_TRIAL = 3

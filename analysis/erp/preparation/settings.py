@@ -88,8 +88,9 @@ class Preset:
     wants_eog: bool = False
 
 
+LASER_PRESET = "biurrun-manresa-2015"
 PRESETS = {
-    "biurrun-manresa-2015": Preset(
+    LASER_PRESET: Preset(
         "Biurrun Manresa 2015",
         "single-trial peaks",
         Settings(high_pass_hz=0.5, low_pass_hz=30, reference="mastoids", stop_s=1.8, ica="review"),
@@ -123,4 +124,4 @@ PRESETS = {
         ),
     ),
 }
-DEFAULT_PRESET = "biurrun-manresa-2015"
+DEFAULT_PRESET = LASER_PRESET

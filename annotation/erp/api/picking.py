@@ -4,7 +4,6 @@ from typing import Any
 from uuid import UUID
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,7 +12,7 @@ from rest_framework.response import Response
 
 from annotation.core.api import FileView, ListView, Number, Serializer, validated
 from annotation.erp import observing, prepared
-from annotation.erp.models import KIND, PICKING
+from annotation.erp.models import KIND, PICKING, Protocol
 from annotation.studies import access, opinions
 
 
@@ -38,15 +37,17 @@ class WaveformsView(FileView):
     @extend_schema(
         summary="A subject's average and trials, for an observer",
         description="Little-endian float32 µV, one row for each position: the average, then the "
-        "kept trials, shuffled. The study's `details` give the subjects and the rows' times.",
+        "picked trials, shuffled. The study's `details` give the subjects and the rows' times. A "
+        "peak whose `average` is k > 0 has another average, in the k-th row after the trials.",
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
     )
     def get(self, request: Request, study_id: UUID, subject_id: UUID) -> HttpResponse:
         member = access.scorer(request.user, study_id, KIND)
-        epochs = get_object_or_404(prepared.epochs_of(member.study), pk=subject_id)
-        if member.study.phase != PICKING or not epochs.kept.any():
+        protocol = Protocol.of(member.study)
+        epochs = prepared.pickable_subject(protocol, subject_id)
+        if member.study.phase != PICKING or epochs is None:
             raise Http404
-        data = observing.waveforms_uv(member, epochs).astype("<f4").tobytes()
+        data = observing.waveforms_uv(member, epochs, protocol).astype("<f4").tobytes()
         return HttpResponse(data, "application/octet-stream")
 
 

@@ -85,6 +85,7 @@ class StoredWindowSerializer(Serializer):
     name = serializers.CharField(max_length=40)
     start_s = Number(label="Start (s)", min_value=-10, max_value=20)
     stop_s = Number(label="End (s)", min_value=-10, max_value=20)
+    polarity = serializers.ChoiceField(list(_LETTERS), allow_blank=True, required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["stop_s"] <= attrs["start_s"]:

@@ -54,7 +54,7 @@ def test_picks_are_those_of_the_joint_fit_of_a_negative_and_a_positive_piece():
         piece = (times_s >= start_s) & (times_s < stop_s)
         regressors += [average * piece, np.gradient(average) * piece]
     fitted = filtered @ np.linalg.pinv(regressors) @ np.array(regressors)
-    found = wvlt(simulated.trials_uv, times_s, N2_P2, kept_fraction=0.15)
+    found = wvlt(simulated.trials_uv, times_s, N2_P2, kept_fraction=0.15, lowest_hz=1)
     np.testing.assert_allclose(found["N2"].amplitude_uv, fitted.min(axis=1))
     np.testing.assert_allclose(found["P2"].latency_s, times_s[fitted.argmax(axis=1)])
 

@@ -13,7 +13,7 @@ from analysis.erp.epochs import PeakPicks, SubjectEpochs
 from analysis.erp.peaks.picks import Picks
 from analysis.simulate.erp import simulate_observer, simulate_trials
 from annotation.erp import prepared
-from annotation.erp.analyses.peaks_text import headline
+from annotation.erp.analyses.peaks.text import headline
 from annotation.erp.models import Pick
 from annotation.erp.picks import read_methods, rows_of
 from annotation.recordings.models import Recording
@@ -206,7 +206,7 @@ def test_unsubmitted_work_is_left_out_unless_asked_for_and_is_never_absent(manag
     bench.run("driv")
     assert "only DRIV has picks" in bench.job("peak_agreement")["error"]
     result = bench.run("peak_agreement", include_unsubmitted=True, intensity="condition")
-    assert f"{name} gave 20 of 70 answers" in result["warnings"][0]
+    assert f"{name} gave 20 of 70 answers" in result["warnings"][1]
     counts = ("Both saw it", "Only the first", "Only the second", "Neither")
     assert sum(int(bench.table(result, "presence-by-subject")[0][cell]) for cell in counts) == 10
 

@@ -14,12 +14,20 @@ from analysis.figures import peaks_agreement as figures
 from analysis.figures.peaks_trials import averages_by_level
 from annotation.core.plain import fingerprint
 from annotation.erp import prepared
-from annotation.erp.analyses import peaks_common as common
-from annotation.erp.analyses import peaks_tables as tables
-from annotation.erp.analyses import peaks_text as text
-from annotation.erp.analyses.peaks import CONDITION, MOST_METHODS
+from annotation.erp.analyses.peaks import common, tables, text
+from annotation.erp.analyses.peaks.options import CONDITION, MOST_METHODS
 from annotation.erp.analyses.wording import listed
-from annotation.erp.picks import MethodPicks, hold_algorithms, method_names, read_methods
+from annotation.erp.models import Protocol
+from annotation.erp.picking.trials import picked_trials
+from annotation.erp.picking.wording import cursor_sentence, picked_trials_sentence
+from annotation.erp.picks import (
+    OBSERVER,
+    MethodPicks,
+    hold_algorithms,
+    method_names,
+    read_methods,
+    unsubmitted_scorers,
+)
 from annotation.jobs.run import Run
 from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.studies.models import Study
@@ -28,17 +36,24 @@ _Items = Iterator[Plot | Table]
 
 
 def run_agreement(run: Run, study: Study, options: dict[str, Any]) -> Findings:
-    layout = prepared.layout(study)
+    layout, protocol = prepared.picking_layout(study), Protocol.of(study)
+    if not layout.subjects:
+        raise InputError(prepared.peaks_obstacle(study) or "No subject has trials to compare.")
     algorithms = hold_algorithms(study)
     methods = _chosen_methods(study, options)
     run.progress(0.05, "Comparing the methods")
-    levels = _intensities(layout, options["intensity"])
     picks = {m.name: {s.name: m.picks[s.id] for s in layout.subjects} for m in methods}
+    levels = _levels(layout, options["intensity"], methods)
     result = peak_agreement(picks, intensities=levels, alpha=options["alpha"])
 
-    parts = _Parts(layout, result, levels)
+    grouping = common.Grouping.by(options["intensity"])
+    compared = {one.name: one.settings for one in algorithms if one.name in picks}
+    baselines_uv = {
+        name: own["baseline_uv"] for name, own in compared.items() if "baseline_uv" in own
+    }
+    parts = _Parts(layout, result, levels, grouping)
     sections = [
-        Section("What each method found", "", parts.descriptive(options["pictured"])),
+        Section("What each method found", "", parts.descriptive(options["pictured"], baselines_uv)),
         Section("Agreement at a glance", text.GLOSSARY, parts.overview()),
         *(
             Section(peak, text.peak_sentence(result, peak), parts.of_peak(number, peak))
@@ -47,27 +62,41 @@ def run_agreement(run: Run, study: Study, options: dict[str, Any]) -> Findings:
         Section(
             "Do the pairs differ?", text.pairs_sentence(result), tables.tests_across_pairs(result)
         ),
-        Section("Does intensity matter?", text.levels_sentence(result), parts.of_intensities()),
+        Section(
+            f"Does {grouping.name} matter?",
+            text.levels_sentence(result, grouping),
+            parts.of_levels(),
+        ),
         Section("Every subject", "", parts.by_subject()),
     ]
     known = [name for name, _ in method_names(study, include_unsubmitted=True)]
-    described = [text.algorithm(one.name, one.settings) for one in algorithms if one.name in picks]
+    how = [picked_trials_sentence(protocol)]
+    if any(method.kind == OBSERVER for method in methods):
+        how.append(cursor_sentence(protocol))
+    how += [text.algorithm(name, settings) for name, settings in compared.items()]
+    picked = {each.subject.name: picked_trials(each, protocol) for each in layout.stored}
+    trials = sum(int(mask.sum()) for mask in picked.values())
     return Findings(
         sentence=text.headline(result),
         sections=sections,
         inputs_hash=fingerprint(layout.inputs_hash, list(result.picks.items()), levels),
         summary=_summary(result),
-        methods=f"{layout.methods} {text.methods(result, described, layout.pick_electrode)}",
+        methods=f"{layout.methods} {text.methods(result, how, layout.pick_electrode, grouping)}",
         citations=[common.CITATION],
-        included=text.included(result, layout, [name for name in known if name not in picks]),
-        warnings=text.gaps(result, layout) + text.never_absent(result),
+        included=text.included(result, trials, [name for name in known if name not in picks]),
+        warnings=[
+            *text.who_counts(result, options["methods"], unsubmitted_scorers(study)),
+            *layout.warnings,
+            *text.gaps(result, picked),
+            *text.never_absent(result),
+        ],
     )
 
 
 def _chosen_methods(study: Study, options: dict[str, Any]) -> list[MethodPicks]:
     methods = [
         method
-        for method in read_methods(study, options["include_unsubmitted"])
+        for method in read_methods(study, include_unsubmitted=True)
         if method.name in options["methods"]
         and any(one.answered.any() for peaks in method.picks.values() for one in peaks.values())
     ]
@@ -75,7 +104,7 @@ def _chosen_methods(study: Study, options: dict[str, Any]) -> list[MethodPicks]:
         found = f"only {methods[0].name} has" if methods else "none has"
         raise InputError(
             f"Agreement needs two methods, but of those chosen {found} picks. Run DRIV or WVLT, "
-            "or include scorers who have not submitted."
+            "or choose scorers who have not submitted."
         )
     if len(methods) > MOST_METHODS:
         raise InputError(
@@ -84,16 +113,19 @@ def _chosen_methods(study: Study, options: dict[str, Any]) -> list[MethodPicks]:
     return methods
 
 
-def _intensities(layout: prepared.Layout, source: str) -> dict[str, list[str]]:
-    """Per subject, each trial's level; a dropped trial has none."""
-    values, kept = {}, {}
+def _levels(
+    layout: prepared.Layout, source: str, methods: Sequence[MethodPicks]
+) -> dict[str, list[str]]:
+    """Per subject, each trial's level; a trial that nobody answered has none."""
+    values, answered = {}, {}
     for subject in layout.subjects:
         epochs = prepared.load_epochs(subject.id, [])
         given = {CONDITION: epochs.conditions, **epochs.covariates}
-        kept[subject.name] = epochs.kept
+        answers = [one.answered for method in methods for one in method.picks[subject.id].values()]
+        answered[subject.name] = epochs.kept & np.any(answers, axis=0)
         values[subject.name] = given.get(source, np.full(len(epochs.kept), ""))
     return {
-        name: np.where(kept[name], levels, "").tolist()
+        name: np.where(answered[name], levels, "").tolist()
         for name, levels in levels_of(values).items()
     }
 
@@ -119,14 +151,17 @@ class _Parts:
     layout: prepared.Layout
     result: Concordance
     levels: dict[str, list[str]]
+    grouping: common.Grouping
 
-    def descriptive(self, pictured: Sequence[str]) -> _Items:
+    def descriptive(self, pictured: Sequence[str], baselines_uv: dict[str, Any]) -> _Items:
         for subject in self.layout.subjects:
             if subject.name in pictured:
                 epochs = prepared.load_epochs(subject.id, [self.layout.pick_electrode])
                 levels = self.levels[subject.name] if len(self.result.levels) > 1 else ()
-                yield common.trial_plot(epochs, self.layout.peaks, self.result.picks, levels)
-        yield tables.descriptive(self.result)
+                yield common.trial_plot(
+                    epochs, self.layout.peaks, self.result.picks, levels, self.grouping.name
+                )
+        yield tables.descriptive(self.result, baselines_uv)
 
     def overview(self) -> _Items:
         yield tables.medians(self.result, "presence", "Presence", PRESENCE_TESTED)
@@ -157,21 +192,21 @@ class _Parts:
             "lines lie 1.96 SD from it. The tests use each subject's own bias and limits.",
         )
 
-    def of_intensities(self) -> _Items:
+    def of_levels(self) -> _Items:
         if not self.result.across_levels:
             return
         yield self._averages()
         ranked = self.result.extreme_pairs(self.result.peaks)
         for pair, rank in zip(ranked, ("best", "least"), strict=False):
-            which = f" The pair that agreed {rank}." if len(ranked) > 1 else ""
+            which = text.rank_caption(self.result, pair)
             yield Plot(
                 f"intensity-{rank}",
-                f"Agreement of {listed(pair)} by intensity",
+                f"Agreement of {listed(pair)} by {self.grouping.name}",
                 figures.level_boxes(self.result, pair),
                 f"{which} {text.box_caption(self.result.alpha)}".strip(),
             )
-        yield from tables.tests_across_levels(self.result)
-        yield tables.by_level(self.result)
+        yield from tables.tests_across_levels(self.result, self.grouping)
+        yield tables.by_level(self.result, self.grouping)
 
     def by_subject(self) -> _Items:
         yield common.by_subject_table(self.result.picks)
@@ -194,7 +229,7 @@ class _Parts:
         averages_uv = {level: np.array(averages) for level, averages in rows.items()}
         return Plot(
             "averages-by-intensity",
-            "Averages by intensity",
-            averages_by_level(averages_uv, epochs.times_s[samples]),
+            f"Averages by {self.grouping.name}",
+            averages_by_level(averages_uv, epochs.times_s[samples], self.grouping.name),
             f"At {electrode}. Thin lines are subjects, and the thick line is their mean.",
         )

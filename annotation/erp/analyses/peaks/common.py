@@ -1,6 +1,7 @@
 """What the results of the algorithms and of their agreement have in common."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from analysis.erp.concordance.levels import natural_order
 from analysis.erp.epochs import PeakPicks, SubjectEpochs
 from analysis.erp.peaks.picks import Floats, Picks
 from analysis.figures.peaks_trials import trial_images
+from annotation.erp.analyses.peaks.options import CONDITION
 from annotation.erp.changes import trials_figure
 from annotation.results.findings import Plot, Table
 
@@ -24,6 +26,23 @@ PicksTable = Mapping[tuple[str, str, str], PeakPicks]
 """By (method, subject, peak)."""
 
 
+@dataclass(frozen=True)
+class Grouping:
+    """What the levels are called by which trials are grouped, one of them and several."""
+
+    name: str
+    plural: str
+
+    @classmethod
+    def by(cls, source: str) -> "Grouping":
+        """``source`` is CONDITION or the name of a covariate."""
+        if source == CONDITION:
+            return cls("condition", "conditions")
+        if "intensity" in source.lower():
+            return cls("intensity", "intensities")
+        return cls(source, f"levels of {source}")
+
+
 def shown(value: float) -> float | str:
     return UNDEFINED if np.isnan(value) else float(value)
 
@@ -34,10 +53,15 @@ def around_peaks(times_s: Floats, peaks: Mapping[str, float]) -> NDArray[np.bool
 
 
 def trial_plot(
-    epochs: SubjectEpochs, peaks: Mapping[str, float], picks: PicksTable, levels: Sequence[str] = ()
+    epochs: SubjectEpochs,
+    peaks: Mapping[str, float],
+    picks: PicksTable,
+    levels: Sequence[str] = (),
+    level_name: str = "",
 ) -> Plot:
-    """One subject's kept trials, at the only electrode of `epochs`, with every method's picks."""
-    order = np.flatnonzero(epochs.kept).tolist()
+    """One subject's picked trials, at the only electrode of `epochs`, with every method's picks."""
+    answered = [found.answered for (_, who, _), found in picks.items() if who == epochs.name]
+    order = np.flatnonzero(np.any(answered, axis=0) if np.any(answered) else epochs.kept).tolist()
     if levels:
         order.sort(key=lambda trial: natural_order(levels[trial]))
     ordered: dict[str, dict[str, Picks]] = {}
@@ -51,13 +75,14 @@ def trial_plot(
         epochs.times_s[samples],
         ordered,
         [levels[trial] for trial in order] if levels else (),
+        level_name,
     )
     return Plot(
         trials_figure(epochs.name),
         f"Trials and picks of {epochs.name}",
         figure,
         f"Above, each row is a trial at {epochs.electrodes[0]}, with its picks in white. Below, "
-        "the same picks at their latency and amplitude, around the subject's average.",
+        "the same picks at their latency and amplitude, around the average of these trials.",
     )
 
 

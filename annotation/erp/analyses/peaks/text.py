@@ -4,15 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.agreement.wording import counted
 from analysis.erp.concordance.friedman import Comparison
+from analysis.erp.concordance.labels import pair_name
 from analysis.erp.concordance.levels import MOST_LEVELS
 from analysis.erp.concordance.study import Concordance, Pair
-from analysis.erp.peaks.picks import KEPT_FRACTION
-from annotation.erp.analyses.peaks import LATENCY_SOURCES
+from analysis.erp.peaks.picks import KEPT_FRACTION, PAPER_LOWEST_HZ
+from annotation.erp.analyses.peaks.common import Grouping
+from annotation.erp.analyses.peaks.options import LATENCY_SOURCES
 from annotation.erp.analyses.wording import listed
-from annotation.erp.prepared import Layout
+
+_MOST_PAIRS_NAMED = 3
 
 GLOSSARY = (
     "Cohen's κ is agreement on presence beyond chance, from 0 (none) to 1 (perfect). Positive and "
@@ -39,13 +43,13 @@ def pairs_sentence(result: Concordance) -> str:
     return _tally(result, result.across_pairs.values(), "pairs of methods")
 
 
-def levels_sentence(result: Concordance) -> str:
+def levels_sentence(result: Concordance, grouping: Grouping) -> str:
     if not result.across_levels:
         return (
-            "Not tested: the trials need at least two intensities, given as numbers or as up to "
-            f"{MOST_LEVELS} conditions."
+            f"Not tested: the picked trials need at least two {grouping.plural}, given as numbers "
+            f"or as up to {MOST_LEVELS} names."
         )
-    return _tally(result, result.across_levels.values(), "intensities")
+    return _tally(result, result.across_levels.values(), grouping.plural)
 
 
 def box_caption(alpha: float) -> str:
@@ -72,11 +76,21 @@ def algorithm(name: str, settings: Mapping[str, Any]) -> str:
             "regressed each trial on the peak's piece of the filtered average and its derivative, "
             "and read the peak from the fit."
         ]
+        low_hz, high_hz = settings.get("lowest_range_hz") or (PAPER_LOWEST_HZ, PAPER_LOWEST_HZ)
+        if low_hz < PAPER_LOWEST_HZ:
+            edges = " to ".join(dict.fromkeys([f"{low_hz:.2g}", f"{high_hz:.2g}"]))
+            why = "" if settings["lowest_hz"] else ", following the high-pass and each peak's width"
+            sentences.append(
+                f"Waves below 1 Hz were kept down to {edges} Hz{why}, and each trial's baseline "
+                "was restored."
+            )
     if (limit_uv := settings.get("absent_below_uv")) is not None:
         sentences.append(f"Peaks not larger than {limit_uv:g} µV were called absent.")
     sentences.append(
         f"Central latencies were {LATENCY_SOURCES[settings.get('latencies', 'automatic')]}."
     )
+    if corrected := settings.get("corrected"):
+        sentences.append(f"They were corrected by a manager for {listed(corrected)}.")
     if unpicked := settings.get("unpicked"):
         sentences.append(unpicked_averages(unpicked))
     if boundaries_s := settings.get("boundaries_s"):
@@ -92,19 +106,19 @@ def unpicked_averages(subjects: Sequence[str]) -> str:
     )
 
 
-def methods(result: Concordance, algorithms: Iterable[str], electrode: str) -> str:
-    """The paragraph for a paper; `algorithms` are the sentences from `algorithm`."""
+def methods(result: Concordance, how: Iterable[str], electrode: str, grouping: Grouping) -> str:
+    """The paragraph for a paper; `how` are the sentences on how the methods picked."""
     sentences = [
         f"{listed(result.peaks)} were picked on single trials at {electrode} by "
         f"{listed(result.methods)}.",
-        *algorithms,
+        *how,
         "For each subject, peak and pair of methods, agreement on presence was measured on the "
         "trials that both answered, as overall, positive, negative and chance agreement and "
         "Cohen's κ, floored at 0. On the trials where both saw the peak, amplitudes and latencies "
         "were compared by Bland-Altman bias and 1.96 SD limits, ICC(A,1) and the root mean square "
         "coefficient of variation.",
     ]
-    across = {"pairs": result.across_pairs.values(), "intensities": result.across_levels.values()}
+    across = {"pairs": result.across_pairs.values(), grouping.plural: result.across_levels.values()}
     tested = [name for name, tests in across.items() if any(not t.reason for t in tests)]
     if tested:
         sentences.append(
@@ -116,28 +130,57 @@ def methods(result: Concordance, algorithms: Iterable[str], electrode: str) -> s
     return " ".join(sentences)
 
 
-def included(result: Concordance, layout: Layout, left_out: Sequence[str]) -> str:
-    trials = counted(sum(subject.kept for subject in layout.subjects), "kept trial")
+def included(result: Concordance, trials: int, left_out: Sequence[str]) -> str:
     sentence = (
-        f"{listed(result.methods)}, on {trials} of {counted(len(layout.subjects), 'subject')}."
+        f"{listed(result.methods)}, on {counted(trials, 'picked trial')} of "
+        f"{counted(len(result.subjects), 'subject')}."
     )
-    if left_out:
-        sentence += f" Left out, as not chosen, not submitted or without picks: {listed(left_out)}."
-    return sentence
+    return f"{sentence} Not compared: {listed(left_out)}." if left_out else sentence
 
 
-def gaps(result: Concordance, layout: Layout) -> list[str]:
-    """A warning for each method that left questions unanswered."""
-    asked = sum(subject.kept for subject in layout.subjects) * len(result.peaks)
+def who_counts(result: Concordance, chosen: Sequence[str], waiting: Sequence[str]) -> list[str]:
+    """Warnings on who was chosen but is missing, and on the scorers who have not submitted."""
+    cases = {
+        "Chosen, but left out for having no pick on any single trial: {}.": [
+            name for name in chosen if name not in result.methods
+        ],
+        "Included, but not submitted, so these picks may still change: {}.": [
+            name for name in waiting if name in result.methods
+        ],
+        "Left out, as not submitted: {}. To include such work, tick it under Methods to compare.": [
+            name for name in waiting if name not in chosen
+        ],
+    }
+    return [sentence.format(listed(names)) for sentence, names in cases.items() if names]
+
+
+def gaps(result: Concordance, picked: Mapping[str, NDArray[np.bool_]]) -> list[str]:
+    """A warning for each method that left questions unanswered; `picked` goes by subject."""
+    asked = sum(int(trials.sum()) for trials in picked.values()) * len(result.peaks)
     answered = dict.fromkeys(result.methods, 0)
-    for (method, _, _), picks in result.picks.items():
-        answered[method] += int(picks.answered.sum())
-    return [
+    for (method, subject, _), picks in result.picks.items():
+        answered[method] += int((picks.answered & picked[subject]).sum())
+    warnings = [
         f"{method} gave {count:,} of {asked:,} answers. Unanswered trials are left out of its "
         "pairs; they do not count as absent."
         for method, count in answered.items()
         if count < asked
     ]
+    rankable = result.rankable(result.peaks)
+    if few := [pair_name(pair) for pair in result.pairs if pair not in rankable]:
+        warnings.append(f"Not ranked, as they share too few trials: {', '.join(few)}.")
+    return warnings
+
+
+def rank_caption(result: Concordance, pair: Pair) -> str:
+    """Why this one of `extreme_pairs` is pictured."""
+    ranks = result.ranks(result.peaks)
+    if len(ranks) == 1:
+        return "No pair agreed better than another; this is the first." if ranks[0][1:] else ""
+    rank, word = (ranks[0], "best") if pair in ranks[0] else (ranks[-1], "least")
+    if len(rank) > 1:
+        return f"One of {len(rank)} pairs that tied for agreeing {word}."
+    return f"The pair that agreed {word}."
 
 
 def never_absent(result: Concordance) -> list[str]:
@@ -153,35 +196,65 @@ def never_absent(result: Concordance) -> list[str]:
 
 
 def _comparison(result: Concordance, peaks: Sequence[str], what: str) -> str:
-    best, *others = result.extreme_pairs(peaks)
-    overall, kappa = (result.median(index, best, peaks) for index in ("overall", "kappa"))
+    best, *others = result.ranks(peaks)
+    overall, kappa = (result.median(index, best[0], peaks) for index in ("overall", "kappa"))
     if np.isnan(overall):
         return f"No two methods answered the same trials for {what}."
     beyond_chance = f"κ {kappa:.2f}"
     if np.isnan(kappa):
-        beyond_chance = f"κ is undefined, as {result.reason('kappa', best, peaks)}"
+        beyond_chance = f"κ is undefined, as {result.reason('kappa', best[0], peaks)}"
     elif round(kappa, 2) == 0:
         return _at_chance(result, peaks, what)
-    sentence = (
-        f"{listed(best)} agreed{' best' if others else ''} on whether {what} is present: in a "
-        f"median {100 * overall:.0f}% of trials ({beyond_chance})."
-    )
-    sentence += _limits(result, best, peaks)
-    for worst in others:
-        if (least := result.median("kappa", worst, peaks)) < kappa:
-            sentence += f" {listed(worst)} agreed least (κ {least:.2f})."
+    if len(best) == 1:
+        sentence = (
+            f"{listed(best[0])} agreed{' best' if others else ''} on whether {what} is present: in "
+            f"a median {100 * overall:.0f}% of trials ({beyond_chance})."
+            f"{_limits(result, best[0], peaks)}"
+        )
+    else:
+        who = "All pairs of methods" if best == result.pairs else _named(best)
+        if np.isnan(kappa):
+            beyond_chance = f"in a median {100 * overall:.0f}% of trials; {beyond_chance}"
+        sentence = f"{who} agreed equally on whether {what} is present ({beyond_chance})."
+        sentence += _closest_in_amplitude(result, best, peaks)
+    if others and not np.isnan(kappa):
+        worst = others[-1]
+        how = "agreed least" if len(worst) == 1 else "tied for the lowest agreement"
+        sentence += f" {_named(worst)} {how} (κ {result.median('kappa', worst[0], peaks):.2f})."
     return sentence
+
+
+def _named(pairs: Sequence[Pair]) -> str:
+    if len(pairs) == 1:
+        return listed(pairs[0])
+    if len(pairs) > _MOST_PAIRS_NAMED:
+        return f"{len(pairs)} pairs of methods"
+    return f"The pairs {listed(map(pair_name, pairs))}"
 
 
 def _at_chance(result: Concordance, peaks: Sequence[str], what: str) -> str:
     """No pair is best on presence, so the one that is closest in amplitude is named."""
-    limits_uv = [result.median("amplitude_limit", pair, peaks) for pair in result.pairs]
-    closest = result.pairs[int(np.argmin(np.nan_to_num(limits_uv, nan=np.inf)))]
-    several, limits = len(result.pairs) > 1, _limits(result, closest, peaks)
-    if several and limits:
-        limits = f" In amplitude, {listed(closest)} were closest.{limits}"
-    who = "No two methods agreed" if several else f"{listed(closest)} did not agree"
+    if len(result.pairs) == 1:
+        who = f"{listed(result.pairs[0])} did not agree"
+        limits = _limits(result, result.pairs[0], peaks)
+    else:
+        who = "No two methods agreed"
+        limits = _closest_in_amplitude(result, result.rankable(peaks), peaks)
     return f"{who} beyond chance on whether {what} is present (median κ 0.00).{limits}"
+
+
+def _closest_in_amplitude(result: Concordance, pairs: Sequence[Pair], peaks: Sequence[str]) -> str:
+    limits_uv = {pair: round(result.median("amplitude_limit", pair, peaks), 1) for pair in pairs}
+    known_uv = [limit_uv for limit_uv in limits_uv.values() if not np.isnan(limit_uv)]
+    if not known_uv:
+        return ""
+    closest = [pair for pair in pairs if limits_uv[pair] == min(known_uv)]
+    if len(closest) > 1:
+        return (
+            f" In amplitude, {len(closest)} pairs were equally close, with median limits of "
+            f"agreement of ±{min(known_uv):.1f} µV."
+        )
+    return f" In amplitude, {listed(closest[0])} were closest.{_limits(result, closest[0], peaks)}"
 
 
 def _limits(result: Concordance, pair: Pair, peaks: Sequence[str]) -> str:

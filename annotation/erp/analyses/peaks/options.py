@@ -1,14 +1,14 @@
-"""The peak analyses on offer, DRIV, WVLT and agreement, and their options."""
+"""The options of DRIV, WVLT and the agreement on peaks."""
 
 from typing import Any
 
 from rest_framework import serializers
 
-from analysis.erp.peaks.picks import default_boundary_s, default_kept_fraction
+from analysis.erp.peaks.picks import PAPER_LOWEST_HZ, default_boundary_s, default_kept_fraction
+from analysis.erp.preparation.settings import LASER_PRESET
 from annotation.core.api import Number, Serializer
 from annotation.erp import picks, prepared
-from annotation.erp.models import KIND, Protocol
-from annotation.results.registry import Analysis, register_analysis
+from annotation.erp.models import Protocol, default_peaks
 from annotation.studies.models import Study
 
 MOST_METHODS = 10
@@ -21,13 +21,10 @@ LATENCY_SOURCES = {
 _ADVANCED = {"advanced": True}
 
 
-class _Options(Serializer):
+class AlgorithmOptions(Serializer):
     include_unsubmitted = serializers.BooleanField(
         default=False, label="Include scorers who have not submitted", style=_ADVANCED
     )
-
-
-class _AlgorithmOptions(_Options):
     latencies = serializers.ChoiceField(
         [
             ("automatic", "Found automatically"),
@@ -36,6 +33,7 @@ class _AlgorithmOptions(_Options):
         ],
         default="automatic",
         label="Latencies on the average",
+        help_text="A latency that you corrected for a subject always holds.",
     )
 
     def get_fields(self) -> dict[str, Any]:
@@ -52,7 +50,7 @@ class _AlgorithmOptions(_Options):
         return {"boundaries_s": boundaries, **super().get_fields()}
 
 
-class _WvltOptions(_AlgorithmOptions):
+class WvltOptions(AlgorithmOptions):
     absent_below_uv = Number(
         min_value=0,
         default=None,
@@ -71,29 +69,53 @@ class _WvltOptions(_AlgorithmOptions):
             help_text="The paper kept 0.15 of 2 s. A shorter epoch needs more.",
             style=_ADVANCED,
         )
-        return {**super().get_fields(), "kept_fraction": kept_fraction}
+        lowest_hz = Number(
+            min_value=0.01,
+            max_value=PAPER_LOWEST_HZ,
+            default=PAPER_LOWEST_HZ if _is_the_laser_papers(self.context["study"]) else None,
+            allow_null=True,
+            label="Lowest frequency (Hz)",
+            help_text="Left empty, it follows the high-pass and each peak's width. The laser "
+            "paper used 1 Hz, which takes about half from a P3.",
+        )
+        return {**super().get_fields(), "kept_fraction": kept_fraction, "lowest_hz": lowest_hz}
 
 
-class _AgreementOptions(_Options):
+def _is_the_laser_papers(study: Study) -> bool:
+    """Every study begins with that preset, so it must have the paper's peaks too."""
+    protocol = Protocol.of(study)
+    papers_peaks = {peak["name"] for peak in default_peaks()}
+    return protocol.preset == LASER_PRESET and set(protocol.latencies_s) <= papers_peaks
+
+
+class AgreementOptions(Serializer):
+    include_unsubmitted = serializers.BooleanField(
+        default=False,
+        help_text="Without `methods`: also compare the scorers who have not submitted.",
+        style={"hidden": True},
+    )
     alpha = Number(min_value=0.0001, max_value=0.5, default=0.05, style=_ADVANCED)
 
     def get_fields(self) -> dict[str, Any]:
         study = self.context["study"]
-        layout = prepared.layout(study)
-        methods = [name for name, _ in picks.method_names(study, include_unsubmitted=True)]
+        layout = prepared.picking_layout(study)
+        waiting = picks.unsubmitted_scorers(study)
+        methods = {
+            name: f"{name} (not submitted)" if name in waiting else name
+            for name, _ in picks.method_names(study, include_unsubmitted=True)
+        }
         subjects = [subject.name for subject in layout.subjects]
         named = [name for name in layout.trial_covariates if "intensity" in name.lower()]
         return {
             "intensity": serializers.ChoiceField(
                 [(CONDITION, "The trials' conditions"), *layout.trial_covariates],
                 default=named[0] if named else CONDITION,
-                label="Intensity is given by",
+                label="Group the trials by",
             ),
             "methods": serializers.ListField(
-                child=serializers.ChoiceField(methods),
-                default=methods,
+                child=serializers.ChoiceField(list(methods.items())),
+                default=[name for name in methods if name not in waiting],
                 label="Methods to compare",
-                style=_ADVANCED,
             ),
             "pictured": serializers.ListField(
                 child=serializers.ChoiceField(subjects),
@@ -104,46 +126,8 @@ class _AgreementOptions(_Options):
             **super().get_fields(),
         }
 
-
-def _too_few_methods(study: Study) -> str | None:
-    if unprepared := prepared.obstacle(study):
-        return unprepared
-    if len(picks.method_names(study, include_unsubmitted=True)) < 2:
-        return "Agreement needs two methods: scorers' picks, DRIV, WVLT or imported picks."
-    return None
-
-
-def register() -> None:
-    for analysis in (
-        Analysis(
-            kind="driv",
-            study_kind=KIND,
-            title="Pick peaks with DRIV",
-            description="Takes each trial's largest extremum near the average's latency, much as "
-            "a scorer would. Its picks then count as a scorer's.",
-            run=f"{__name__}_algorithms.run_driv",
-            options=_AlgorithmOptions,
-            obstacle=prepared.peaks_obstacle,
-        ),
-        Analysis(
-            kind="wvlt",
-            study_kind=KIND,
-            title="Pick peaks with WVLT",
-            description="Filters each trial with wavelets and fits the average's waves to it. "
-            "Its picks then count as a scorer's.",
-            run=f"{__name__}_algorithms.run_wvlt",
-            options=_WvltOptions,
-            obstacle=prepared.peaks_obstacle,
-        ),
-        Analysis(
-            kind="peak_agreement",
-            study_kind=KIND,
-            title="Agreement on peaks",
-            description="How far scorers and algorithms agree on whether each peak is present, "
-            "and on its amplitude and latency.",
-            run=f"{__name__}_agreement.run_agreement",
-            options=_AgreementOptions,
-            obstacle=_too_few_methods,
-        ),
-    ):
-        register_analysis(analysis)
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["include_unsubmitted"] and "methods" not in self.initial_data:
+            everyone = picks.method_names(self.context["study"], include_unsubmitted=True)
+            attrs["methods"] = [name for name, _ in everyone]
+        return attrs

@@ -1,6 +1,6 @@
 """The tables of the agreement on peaks."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -10,7 +10,7 @@ from analysis.erp.concordance.friedman import Comparison
 from analysis.erp.concordance.indices import PRESENCE, Agreement
 from analysis.erp.concordance.labels import LABELS, pair_name
 from analysis.erp.concordance.study import TESTED_BY_LEVEL, Concordance
-from annotation.erp.analyses.peaks_common import UNDEFINED, mean_and_sd, shown
+from annotation.erp.analyses.peaks.common import UNDEFINED, Grouping, mean_and_sd, shown
 from annotation.results.findings import Table
 
 _WHY = "Undefined because"
@@ -19,8 +19,8 @@ _Tested = tuple[list[str], Comparison, Sequence[str]]
 """The cells that say what was tested, the test, and the names of its groups."""
 
 
-def descriptive(result: Concordance) -> Table:
-    """The paper's Table 1."""
+def descriptive(result: Concordance, baselines_uv: Mapping[str, Mapping[str, list]]) -> Table:
+    """The paper's Table 1. `baselines_uv` has, by algorithm and peak, each subject's mean."""
     rows = []
     for peak in result.peaks:
         cells = []
@@ -36,13 +36,22 @@ def descriptive(result: Concordance) -> Table:
             )
         for row, measure in enumerate(("Amplitude (µV)", "Latency (ms)", "Peaks found")):
             rows.append([peak, measure, *(column[row] for column in cells)])
+        if baselines_uv:
+            noise = [
+                _spread(np.array(baselines_uv[method][peak], dtype=float).tolist())
+                if method in baselines_uv
+                else None
+                for method in result.methods
+            ]
+            rows.append([peak, "Amplitude on the baseline (µV)", *noise])
     return Table(
         "peaks",
         "Amplitude, latency and number of peaks",
         ["Peak", "Measure", *result.methods],
         rows,
         "Mean ± SD across subjects of each subject's mean or count; one subject gives no SD. "
-        "Undefined where the method found the peak in no trial.",
+        "Undefined where the method found the peak in no trial. On the baseline an algorithm "
+        "has only background EEG to find.",
     )
 
 
@@ -86,11 +95,19 @@ def size_by_subject(result: Concordance, measure: str) -> Table:
     )
 
 
-def by_level(result: Concordance) -> Table:
+def by_level(result: Concordance, grouping: Grouping) -> Table:
     return Table(
         "agreement-by-intensity",
-        "Agreement by subject and intensity",
-        ["Peak", "Pair", "Subject", "Intensity", "Trials", *_headings(TESTED_BY_LEVEL), _WHY],
+        f"Agreement by subject and {grouping.name}",
+        [
+            "Peak",
+            "Pair",
+            "Subject",
+            grouping.name.capitalize(),
+            "Trials",
+            *_headings(TESTED_BY_LEVEL),
+            _WHY,
+        ],
         (
             [peak, pair_name(pair), *rest, sum(_counts(one)), *_indices(one, TESTED_BY_LEVEL)]
             for (peak, pair, *rest), one in result.level_agreements.items()
@@ -104,22 +121,24 @@ def tests_across_pairs(result: Concordance) -> Iterator[Table]:
         ([peak, LABELS[index].name], comparison, pairs)
         for (peak, index), comparison in result.across_pairs.items()
     ]
-    return _tests("pairs", ["Peak", "Index"], tested)
+    return _tests("pairs", "pairs", ["Peak", "Index"], tested)
 
 
-def tests_across_levels(result: Concordance) -> Iterator[Table]:
+def tests_across_levels(result: Concordance, grouping: Grouping) -> Iterator[Table]:
     tested = [
         ([peak, pair_name(pair), LABELS[index].name], comparison, result.levels)
         for (peak, pair, index), comparison in result.across_levels.items()
     ]
-    return _tests("intensities", ["Peak", "Pair", "Index"], tested)
+    return _tests("intensities", grouping.plural, ["Peak", "Pair", "Index"], tested)
 
 
-def _tests(across: str, columns: list[str], tested: Sequence[_Tested]) -> Iterator[Table]:
+def _tests(
+    slug: str, across: str, columns: list[str], tested: Sequence[_Tested]
+) -> Iterator[Table]:
     if any(min(comparison.values.shape) < 2 for _, comparison, _ in tested):
         return  # One subject or one group, which the section's sentence says.
     yield Table(
-        f"friedman-{across}",
+        f"friedman-{slug}",
         f"Friedman's test across {across}",
         [*columns, "Subjects", "χ²", "df", "p", "Note"],
         ([*what, *_friedman(comparison, names)] for what, comparison, names in tested),
@@ -142,7 +161,7 @@ def _tests(across: str, columns: list[str], tested: Sequence[_Tested]) -> Iterat
     ]
     if contrasts:
         yield Table(
-            f"snk-{across}",
+            f"snk-{slug}",
             f"Student-Newman-Keuls across {across}",
             [
                 *columns,

@@ -1,0 +1,51 @@
+"""The peak analyses on offer: DRIV, WVLT and the agreement between methods."""
+
+from annotation.erp import picks, prepared
+from annotation.erp.analyses.peaks.options import AgreementOptions, AlgorithmOptions, WvltOptions
+from annotation.erp.models import KIND
+from annotation.results.registry import Analysis, register_analysis
+from annotation.studies.models import Study
+
+
+def _too_few_methods(study: Study) -> str | None:
+    if unprepared := prepared.obstacle(study):
+        return unprepared
+    if len(picks.method_names(study, include_unsubmitted=True)) < 2:
+        return "Agreement needs two methods: scorers' picks, DRIV, WVLT or imported picks."
+    return None
+
+
+def register() -> None:
+    for analysis in (
+        Analysis(
+            kind="driv",
+            study_kind=KIND,
+            title="Pick peaks with DRIV",
+            description="Takes each trial's largest extremum near the average's latency, much as "
+            "a scorer would. Its picks then count as a scorer's.",
+            run=f"{__name__}.algorithms.run_driv",
+            options=AlgorithmOptions,
+            obstacle=prepared.peaks_obstacle,
+        ),
+        Analysis(
+            kind="wvlt",
+            study_kind=KIND,
+            title="Pick peaks with WVLT",
+            description="Filters each trial with wavelets and fits the average's waves to it. "
+            "Its picks then count as a scorer's.",
+            run=f"{__name__}.algorithms.run_wvlt",
+            options=WvltOptions,
+            obstacle=prepared.peaks_obstacle,
+        ),
+        Analysis(
+            kind="peak_agreement",
+            study_kind=KIND,
+            title="Agreement on peaks",
+            description="How far scorers and algorithms agree on whether each peak is present, "
+            "and on its amplitude and latency.",
+            run=f"{__name__}.agreement.run_agreement",
+            options=AgreementOptions,
+            obstacle=_too_few_methods,
+        ),
+    ):
+        register_analysis(analysis)
