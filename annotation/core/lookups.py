@@ -27,13 +27,13 @@ class _Caseless(models.Lookup):
     comparison: str
     prepare_rhs = False
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
         if not self.rhs_is_direct_value():
             raise TypeError(f"{self.lookup_name} takes a value, not an expression.")
         field, field_params = self.process_lhs(compiler, connection)
         wanted = fold(str(self.rhs))
         sql = self.comparison.format(folded=_FOLDED.format(text=f"({field})::text"))
-        return sql, [*list(field_params) * _FOLDED.count("{text}"), *_translation(wanted), wanted]
+        return sql, (*list(field_params) * _FOLDED.count("{text}"), *_translation(wanted), wanted)
 
 
 class IExact(_Caseless):
