@@ -1,0 +1,91 @@
+"""Taking one channel's label apart."""
+
+import re
+from typing import NamedTuple
+
+from analysis.electrodes.names import NAMES
+
+_COMMON_REFERENCE = re.compile(
+    r"REF\w*|LE|RE|AR|AV|AVG|AVE|AVR|AVERAGE|CAR|ORG|G[12]|GND|0V|A12|LM|EARS|([AM])1[+&]?\1[2]2?"
+)
+_KIND_PATTERNS = {
+    "trigger": r"^(STATUS|TRIG(GER)?S?|STI(M)?|MARKERS?|EVENTS?|MKR)[ _]?\d*[+-]?$|^STIM?[ _]",
+    "ecg": r"E[CK]G",
+    "eog": r"EOG|^[LR]OC(\b|_|[AM][12]$)|^[HV]EO[LRUG]?\b|^E[12][ _:/-]*([AM][12]|FPZ)$",
+    "emg": r"EMG|^CHIN",
+    "other": r"^(SA|SP)O2|^(ET)?CO2|^DC\s?\d|RESP|^PULSE|^PLETH|^PHOTIC|^TEMP|^GSR|^ERGO|^\$",
+}
+_SEPARATORS = re.compile(r"[\s_:/.,()\[\]–−-]+")
+_TYPE_PREFIX = re.compile(r"^(S?EEG|IEEG|ECOG|POL)[\s_:.-]*(?=\S)", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?P<name>(?P<stem>\d?\D+?|)[ _#-]?(?P<number>\d{1,4}))(?P<rest>[\W_].*)?")
+_LONGEST_ELECTRODE = 6
+
+
+class Parts(NamedTuple):
+    """`EEG T7-Cz` is `T7` against `CZ`. Both are in capitals, and spelled as in the label."""
+
+    active: str
+    reference: str
+
+
+class Numbered(NamedTuple):
+    """`POL LA'3-Ref` has the name `LA'3`, the stem `LA'`, the number 3 and the reference `REF`."""
+
+    name: str
+    stem: str
+    number: int
+    reference: str
+
+
+def without_type(label: str) -> str:
+    """The label without padding or a prefix that only states the type."""
+    return _TYPE_PREFIX.sub("", re.sub(r"[\x00\s]+", " ", label).strip(" ."))
+
+
+def stated_kind(label: str) -> str | None:
+    """The kind that the label names, unless that is EEG."""
+    text = without_type(label).upper()
+    return next((kind for kind, words in _KIND_PATTERNS.items() if re.search(words, text)), None)
+
+
+def is_common_reference(reference: str) -> bool:
+    """Whether it is one of the usual words for the amplifier's own reference, or is not stated."""
+    return not reference or bool(_COMMON_REFERENCE.fullmatch(reference))
+
+
+def parts(label: str) -> Parts:
+    first, *rest = _words(without_type(label)) or [""]
+    if first not in NAMES:
+        first, *joined = _split_joined(first)
+        rest = joined + rest
+    if len(rest) == 2 and rest[0] in NAMES and re.fullmatch(r"\d", rest[1]):
+        rest.pop()  # programs number the copies of a label: T8-P8-0, T8-P8-1
+    return Parts(first, _reference(rest))
+
+
+def numbered(label: str) -> Numbered | None:
+    match = _NUMBERED.fullmatch(without_type(label))
+    if match is None:
+        return None
+    reference = _reference(_words(match["rest"] or ""))
+    return Numbered(match["name"], match["stem"].upper(), int(match["number"]), reference)
+
+
+def _words(text: str) -> list[str]:
+    words = [word for word in _SEPARATORS.split(text.upper()) if word]
+    return words[:1] + [word for word in words[1:] if word != "EEG"] if words != ["EEG"] else []
+
+
+def _reference(words: list[str]) -> str:
+    return words[0] if words and is_common_reference(words[0]) else "".join(words)
+
+
+def _split_joined(word: str) -> list[str]:
+    """An electrode and its reference with nothing between them, as in `C3M2` and `Fp1Ref`."""
+    if not word.isdigit():
+        for length in range(min(len(word) - 1, _LONGEST_ELECTRODE), 1, -1):
+            active, reference = word[:length], word[length:]
+            is_electrode = reference in NAMES and not reference.isdigit()
+            if active in NAMES and (is_electrode or is_common_reference(reference)):
+                return [active, reference]
+    return [word]
