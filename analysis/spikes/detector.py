@@ -40,6 +40,8 @@ class _Channel(NamedTuple):
     electrode: str
     kind: str = "eeg"
     bad: bool = False
+    unit: str = "uV"
+    reference: str = ""
 
 
 def detect(

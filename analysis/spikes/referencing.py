@@ -29,12 +29,16 @@ class Source:
 
     ``electrodes`` are canonical, and empty for a channel to ignore. ``read(start_s, stop_s,
     channels)`` gives, for those channel indices, the samples in that interval: NaN in gaps.
+    ``reference`` is the electrode that all channels are measured against, if it has no channel.
+    ``joins_s`` are the times of the first sample after each join.
     """
 
     electrodes: Sequence[str]
     rates_hz: Sequence[float]
     duration_s: float
     read: Callable[[float, float, Sequence[int]], Sequence[np.ndarray]]
+    reference: str = ""
+    joins_s: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -96,7 +100,7 @@ def scalp_channels(source: Source) -> list[int]:
 
 
 def stretches(source: Source, start_s: float, stop_s: float) -> Iterator[Stretch]:
-    """The parts of an interval that lie between gaps, without flat or broken channels."""
+    """The parts of an interval that lie between gaps and joins, without flat or broken channels."""
     channels = scalp_channels(source)
     rate_hz = source.rates_hz[channels[0]]
     start_s, stop_s = max(start_s, 0.0), min(stop_s, source.duration_s)
@@ -108,7 +112,11 @@ def stretches(source: Source, start_s: float, stop_s: float) -> Iterator[Stretch
     finite = np.isfinite(signals)
     recorded = 2 * finite.sum(axis=0) > finite.any(axis=1).sum()
     edges = np.flatnonzero(np.diff(recorded, prepend=False, append=False))
-    for first, stop in edges.reshape(-1, 2).tolist():
+    offset = _first_sample(start_s, rate_hz)
+    joins = np.round(np.array(source.joins_s, float) * rate_hz).astype(int) - offset
+    joins = joins[(joins > 0) & (joins < len(recorded))]
+    joins = joins[recorded[joins]]
+    for first, stop in np.sort(np.r_[edges, joins, joins]).reshape(-1, 2).tolist():
         if stop - first < _MIN_STRETCH_S * rate_hz:
             continue
         good = np.flatnonzero(finite[:, first:stop].all(axis=1))
@@ -116,8 +124,12 @@ def stretches(source: Source, start_s: float, stop_s: float) -> Iterator[Stretch
         if len(good) < MIN_ELECTRODES:
             continue
         names = [source.electrodes[channels[row]] for row in good]
-        electrodes, averaged = _common_average(names, _resample(signals[good, first:stop], rate_hz))
-        begins_s = (_first_sample(start_s, rate_hz) + first) / rate_hz
+        resampled = _resample(signals[good, first:stop], rate_hz)
+        if is_scalp(source.reference) and is_scalp(names[0]) and source.reference not in names:
+            names.append(source.reference)
+            resampled = np.vstack([resampled, np.zeros(resampled.shape[1])])
+        electrodes, averaged = _common_average(names, resampled)
+        begins_s = (offset + first) / rate_hz
         ecg = None
         if heart:
             times_s = begins_s + np.arange(averaged.shape[1]) / RATE_HZ
