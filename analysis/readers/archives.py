@@ -25,7 +25,7 @@ class Scratch:
         self._folders: dict[tuple[object, ...], Path] = {}
         self._bytes = self._files = 0
 
-    def place(self, name: str, origin: object = None) -> Entry:
+    def place(self, name: str, origin: Path | None = None) -> Entry:
         """Where to write a file. Companions find each other within one folder and `origin`."""
         parts = [text.clean(part, 255) for part in re.split(r"[/\\]", name)]
         parts = [part for part in parts if part not in ("", ".", "..")] or ["unnamed"]
@@ -36,7 +36,7 @@ class Scratch:
         while (path := self._folder((origin, copy, *parts[:-1])) / on_disk).exists():
             copy += 1
         path.touch()
-        return Entry(path, "/".join(parts)[-1000:])
+        return Entry(path, "/".join(parts)[-1000:], origin=origin)
 
     def _folder(self, key: tuple[object, ...]) -> Path:
         if key not in self._folders:

@@ -3,22 +3,15 @@
 import re
 
 from analysis.readers import limits, text
-from analysis.readers.files import Files
+from analysis.readers.files import Entry, Files
 from analysis.readers.source import Note, Source
-from analysis.tables.reading import read_table
 
 
-def add_events(source: Source, files: Files, takes_plain_table: bool) -> None:
-    """Add each row as an annotation, with its further columns.
-
-    The table is the one named as BIDS names it. A lone recording also takes a plain `events.tsv`.
-    """
-    stem = re.sub(r"_(eeg|ieeg|meg)$", "", files.header.path.stem)
-    stem = re.sub(r"_split-\d+$", "", stem)
-    entry = files.optional(f"{stem}_events.tsv", *["events.tsv"] * takes_plain_table)
-    if entry is None or len(files.read_text(entry).strip().splitlines()) < 2:
+def add_events(source: Source, files: Files, entry: Entry) -> None:
+    """Add each row as an annotation, with its further columns, on the table's own clock."""
+    if len(files.read_text(entry).strip().splitlines()) < 2:
         return
-    table = read_table(entry.path.read_bytes(), entry.base_name, expect=["onset", "duration"])
+    table = files.read_table(entry, expect=["onset", "duration"])
     limits.check_annotations(len(table.rows))
     onset, duration = table.column("onset"), table.optional_column("duration")
     name, value = table.optional_column("trial_type"), table.optional_column("value")

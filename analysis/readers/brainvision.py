@@ -1,12 +1,15 @@
 """BrainVision: a `.vhdr` header, a `.vmrk` list of markers and a data file."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.events import MARKER_TYPE, event_key
 from analysis.readers import limits, text
 from analysis.readers.files import Entry, Files, whole_frames
 from analysis.readers.source import Note, Signal, Source
@@ -20,6 +23,16 @@ _BINARY_FORMATS = {
     "IEEE_FLOAT_64": ("f8", "f8"),
 }
 _Read = Callable[[int, int], np.ndarray]
+
+
+class _Marker(NamedTuple):
+    """`length` is in samples. Only a new segment has a clock time."""
+
+    sample: int
+    length: int
+    kind: str
+    description: str
+    clock_s: float | None
 
 
 def recognises(start: bytes) -> bool:
@@ -44,28 +57,35 @@ def read(files: Files) -> Source:
     by_channel = orientation == "VECTORIZED"
 
     warnings: list[str] = []
+    # V-Amp's data file has one more column than its header lists.
+    is_v_amp = files.header.suffix == ".ahdr"
+    columns = count + is_v_amp
     data = files.required(_named(files, common, "datafile"), ".eeg", "data file")
     if common.get("dataformat", "BINARY").upper() == "ASCII":
         infos = text.settings(sections.get("ascii infos", []))
-        sample_type, total, take = _ascii(files, data, infos, count, by_channel)
+        sample_type, total, take = _ascii(files, data, infos, columns, by_channel)
     else:
         infos = common | text.settings(sections.get("binary infos", []))
-        sample_type, total, take = _binary(files, data, infos, count, by_channel, warnings)
+        sample_type, total, take = _binary(files, data, infos, columns, by_channel, warnings)
     channels = text.settings(sections.get("channel infos", []))
     if f"ch{count + 1}" in channels:
         raise InputError("The header is damaged: it lists more channels than NumberOfChannels.")
     signals = [_signal(channels, n, rate_hz, sample_type) for n in range(1, count + 1)]
 
-    markers = _markers(files, _named(files, common, "markerfile"), warnings)
-    clock = [(sample, clock_s) for sample, _, _, clock_s in markers if clock_s is not None]
+    markers = _markers(files, _named(files, common, "markerfile"), is_v_amp, warnings)
+    clock = [(marker.sample, marker.clock_s) for marker in markers if marker.clock_s is not None]
     runs = runs_by_clock(clock, total, rate_hz, tolerance_s=2 / rate_hz)
-    source = uniform_source("BrainVision", signals, runs, take)
-    source.notes = [
-        Note(time_of(sample, runs, rate_hz), size / rate_hz if size > 1 else 0.0, words)
-        for sample, size, words, _ in markers
-        if sample > 0 or words != "New Segment"
-    ]
-    if any(sample > total for sample, *_ in markers):
+    source = uniform_source(
+        "BrainVision", signals, runs, lambda start, stop: take(start, stop)[:count]
+    )
+    source.references = [_channel_fields(channels, n)[1] for n in range(1, count + 1)]
+    markers = [marker for marker in markers if marker.sample or marker.kind != "New Segment"]
+    for marker, name in zip(markers, _names(markers), strict=True):
+        duration_s = marker.length / rate_hz if marker.length > 1 else 0.0
+        extra = {MARKER_TYPE: marker.kind} if marker.kind and marker.description else {}
+        onset_s = time_of(marker.sample, runs, rate_hz)
+        source.notes.append(Note(onset_s, duration_s, name, extra=extra))
+    if any(marker.sample > total for marker in markers):
         warnings.append("Some markers lie after the last sample: the data file may be truncated.")
     source.warnings = warnings
     return source
@@ -75,12 +95,18 @@ def _named(files: Files, common: dict[str, str], key: str) -> str:
     return common.get(key, "").replace("$b", files.header.path.stem)
 
 
-def _signal(channels: dict[str, str], number: int, rate_hz: float, sample_type: str) -> Signal:
+def _channel_fields(channels: dict[str, str], number: int) -> list[str]:
+    """A channel's label, reference, resolution and unit."""
     if f"ch{number}" not in channels:
         raise InputError(f"The header is damaged: Ch{number} is missing from [Channel Infos].")
-    label, _, resolution, unit, *_ = [*channels[f"ch{number}"].split(","), "", "", ""]
-    gain = text.number(resolution.strip() or "1", f"the resolution of Ch{number}")
-    return Signal(label.replace(r"\1", ","), rate_hz, unit.strip() or "uV", sample_type, gain)
+    fields = [*channels[f"ch{number}"].split(","), "", "", ""][:4]
+    return [field.replace(r"\1", ",").strip() for field in fields]
+
+
+def _signal(channels: dict[str, str], number: int, rate_hz: float, sample_type: str) -> Signal:
+    label, _, resolution, unit = _channel_fields(channels, number)
+    gain = text.number(resolution or "1", f"the resolution of Ch{number}")
+    return Signal(label, rate_hz, unit or "uV", sample_type, gain)
 
 
 def _binary(
@@ -145,14 +171,12 @@ def _ascii(
     return "f8", table.shape[1], lambda start, stop: table[:, start:stop]
 
 
-def _markers(
-    files: Files, named: str, warnings: list[str]
-) -> list[tuple[int, int, str, float | None]]:
-    """Each marker's sample, length in samples, text and, for a new segment, clock time."""
+def _markers(files: Files, named: str, is_v_amp: bool, warnings: list[str]) -> list[_Marker]:
+    suffix = ".amrk" if is_v_amp else ".vmrk"
     entry = (
-        files.required(named, ".vmrk", "marker file")
+        files.required(named, suffix, "marker file")
         if named
-        else files.optional(files.namesake(".vmrk"))
+        else files.optional(files.namesake(suffix))
     )
     lines = text.sections(files.read_text(entry)).get("marker infos", []) if entry else []
     limits.check_annotations(len(lines))
@@ -162,13 +186,30 @@ def _markers(
         if re.fullmatch(r"\s*[0-9]{1,15}\s*", position):
             length = int(min(text.optional_number(size) or 0, 1e15))
             clock_s = _clock_s(date.strip()) if kind == "New Segment" else None
-            if words and kind == "Bad Interval":  # The description gives only the reason.
-                words = f"{kind}/{words}"
-            words = (words or kind).replace(r"\1", ",")
-            markers.append((max(int(position) - 1, 0), length, words, clock_s))
+            kind, words = kind.replace(r"\1", ","), words.replace(r"\1", ",")
+            markers.append(_Marker(max(int(position) - 1, 0), length, kind, words, clock_s))
     if len(markers) < len(lines):
         warnings.append(f"{len(lines) - len(markers):,} damaged markers were left out.")
     return markers
+
+
+def _names(markers: list[_Marker]) -> list[str]:
+    """A marker is called by its description, or by `type/description` where that would mislead.
+
+    It would for a bad interval, whose description is only the reason, and for a description that
+    two types share. A stimulus always keeps its description.
+    """
+    kinds = defaultdict(set)
+    for marker in markers:
+        kinds[event_key(marker.description)].add(marker.kind)
+    names = []
+    for marker in markers:
+        misleads = marker.kind == "Bad Interval" or len(kinds[event_key(marker.description)]) > 1
+        if misleads and marker.description and marker.kind not in ("", "Stimulus"):
+            names.append(f"{marker.kind}/{marker.description}")
+        else:
+            names.append(marker.description or marker.kind)
+    return names
 
 
 def _clock_s(date: str) -> float | None:

@@ -1,5 +1,7 @@
 """What is done to every recording, whichever reader opened it."""
 
+import re
+from collections import Counter
 from typing import Any
 
 from analysis import electrodes
@@ -7,7 +9,7 @@ from analysis.errors import InputError
 from analysis.readers import limits, text, units
 from analysis.readers.source import Signal, Source, listed
 
-_BLANK_UNITS = ("", "n/a", "na", "none", "-", "?")
+_COMMON = re.compile("ref|av|gnd|common", re.IGNORECASE)
 _LARGEST_FACTOR = 1e30
 _LONGEST_TEXT = 5000
 _LATEST_S = 1e10
@@ -18,12 +20,17 @@ def finish(source: Source) -> None:
     limits.check_duration(source.duration_s)
     limits.check_gaps(len(source.gaps))
     limits.check_annotations(len(source.notes))
+    stated_reference = _use_references(source)
     for number, signal in enumerate(source.signals, 1):
         signal.label = text.clean(signal.label, 100) or f"Channel {number}"
         signal.recorded_unit = text.clean(units.normalise(signal.recorded_unit), 20)
         if not abs(signal.gain) + abs(signal.offset) < _LARGEST_FACTOR:
             raise InputError(f"The header is damaged: channel {number}'s calibration is absurd.")
     _name_signals(source)
+    labels = [signal.label for signal in source.signals]
+    reference = electrodes.shared_reference(labels) or stated_reference
+    for signal in source.signals:
+        signal.reference = reference if signal.kind == "eeg" else ""
     count = len(source.notes)
     source.notes = [
         note for note in source.notes if abs(note.onset_s) + abs(note.duration_s) < _LATEST_S
@@ -46,14 +53,32 @@ def _cell(value: Any) -> Any:
     return value if isinstance(value, int | float) else text.clean(str(value), _LONGEST_TEXT)
 
 
+def _use_references(source: Source) -> str:
+    """The electrode that the header gives as the reference of most of the EEG, if it gives one.
+
+    An EEG channel that has another reference is called as it is recorded: `Fp1-F7`.
+    """
+    pairs = list(zip(source.signals, source.references, strict=False))
+    identities = electrodes.identify([signal.label for signal, _ in pairs])
+    eeg = [pair for pair, one in zip(pairs, identities, strict=True) if one.kind == "eeg"] or pairs
+    counts = Counter(reference.casefold() for _, reference in eeg)
+    shared = next((name for name, count in counts.items() if count > 0.75 * len(eeg)), "")
+    for signal, reference in eeg:
+        is_own = reference.casefold() not in ("", shared) and not _COMMON.match(reference)
+        if is_own and "-" not in signal.label:
+            signal.label = f"{signal.label}-{reference}"
+    return electrodes.single(shared)
+
+
 def _name_signals(source: Source) -> None:
     identities = electrodes.identify([signal.label for signal in source.signals])
     blank, strange = [], []
-    for signal, identity in zip(source.signals, identities, strict=True):
-        _apply(identity, signal)
+    for index, (signal, identity) in enumerate(zip(source.signals, identities, strict=True)):
+        if index not in source.intracranial:
+            _apply(identity, signal)
         if signal.kind in ("trigger", "other") or signal.recorded_unit in units.MICROVOLTS:
             continue
-        if signal.recorded_unit.lower() in _BLANK_UNITS:
+        if units.is_blank(signal.recorded_unit):
             signal.recorded_unit = "uV"
             blank.append(signal.label)
         elif signal.kind == "eeg":

@@ -1,17 +1,17 @@
-"""EDF, EDF+ and BDF: the header, and the samples exactly as stored."""
+"""EDF, EDF+ and BDF: the header."""
 
-import math
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
-
-import numpy as np
 
 from analysis.errors import InputError
 from analysis.readers import limits, text
-from analysis.readers.edf_timeline import Stretch, read_timeline
-from analysis.readers.files import Binary, Files
-from analysis.readers.source import BLOCK_BYTES, BLOCK_S, Block, Signal, Source, from_bytes, listed
+from analysis.readers.code_pages import Decoder
+from analysis.readers.edf_samples import Layout, blocks
+from analysis.readers.edf_timeline import Timeline, read_timeline
+from analysis.readers.files import Binary, Entry, Files
+from analysis.readers.source import Signal, Source, listed
 
 _SIGNAL_FIELDS = {
     "label": 16,
@@ -26,28 +26,44 @@ _SIGNAL_FIELDS = {
     "reserved": 32,
 }
 _MOST_ANNOTATION_SIGNALS = 64
+_ANNOTATION_LABELS = ("EDF ANNOTATIONS", "BDF ANNOTATIONS")
 
 
 def recognises(start: bytes) -> bool:
-    return start.startswith(b"\xffBIOSEMI") or (
-        start[:8].rstrip(b" \0") == b"0" and len(start) >= 8
+    """By the version field or, since some devices put a date there, by the header's length."""
+    if _has_version(start):
+        return True
+    count = text.optional_number(text.field(start[252:256]))
+    return bool(count and text.optional_number(text.field(start[184:192])) == 256 * (count + 1))
+
+
+def holds_only_annotations(start: bytes) -> bool:
+    count = text.optional_number(text.field(start[252:256])) or 0
+    return (
+        recognises(start)
+        and 1 <= count <= _MOST_ANNOTATION_SIGNALS
+        and all(
+            text.field(start[at : at + 16]).upper() in _ANNOTATION_LABELS
+            for at in range(256, 256 + 16 * int(count), 16)
+        )
     )
 
 
-@dataclass
-class _Layout:
-    """Where the samples are. `slots` holds each channel's byte offset and count in a record."""
+def started_s(start: bytes) -> float | None:
+    """The header's date and time, in seconds from an arbitrary moment."""
+    numbers = [int(digits) for digits in re.findall(rb"\d\d", start[168:184])]
+    try:
+        day, month, year, hour, minute, second = numbers
+        started = datetime(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return (started - datetime(2000, 1, 1)).total_seconds()
 
-    file: Binary
-    header_bytes: int
-    record_bytes: int
-    record_s: Fraction
-    width: int
-    slots: list[tuple[int, int]]
 
-    @property
-    def sample_type(self) -> str:
-        return f"i{self.width}"
+def _has_version(start: bytes) -> bool:
+    return start.startswith(b"\xffBIOSEMI") or (
+        start[:8].rstrip(b" \0") == b"0" and len(start) >= 8
+    )
 
 
 def read(files: Files) -> Source:
@@ -58,13 +74,17 @@ def read(files: Files) -> Source:
     width, name = (3, "BDF") if head[0] == 0xFF else (2, "EDF")
     count = text.integer(text.field(head[252:256]), "the number of channels (byte 252)")
     limits.check_channels(count, spare=_MOST_ANNOTATION_SIGNALS)
-    fields = _signal_fields(file, count)
+    fields = _signal_fields(file, count, files.decoder)
 
     warnings: list[str] = []
+    if not _has_version(head):
+        warnings.append(
+            f"The header's version field is not the standard one; it was read as {name}."
+        )
     channels, slots, annotation_slots, record_bytes = [], [], [], 0
     for index, field in enumerate(fields, 1):
         samples = text.integer(field["samples per record"], f"channel {index}'s samples per record")
-        if field["label"].upper() in ("EDF ANNOTATIONS", "BDF ANNOTATIONS"):
+        if field["label"].upper() in _ANNOTATION_LABELS:
             annotation_slots.append((record_bytes, samples * width))
         elif samples:
             channels.append(field)
@@ -73,7 +93,7 @@ def read(files: Files) -> Source:
             warnings.append(f"Channel {index} has no samples and was left out.")
         record_bytes += samples * width
     if not channels:
-        raise InputError("The file has no samples: it holds only annotations.")
+        raise InputError("The file has no samples: none of its channels holds any.")
     limits.check_channels(len(channels))
 
     record_s = Fraction(
@@ -86,30 +106,54 @@ def read(files: Files) -> Source:
     limits.check_rates(rates)
     header_bytes, records = _extent(head, file.size, 256 * (count + 1), record_bytes, warnings)
     limits.check_duration(records * float(record_s))
-    layout = _Layout(file, header_bytes, record_bytes, record_s, width, slots)
+    layout = Layout(file, header_bytes, record_bytes, record_s, width, slots)
     signals = _signals(channels, layout, warnings)
 
     variant = text.field(head[192:236]).upper()[3:5]
-    records_of_annotations = (
-        [file.read(header_bytes + record * record_bytes + at, n) for at, n in annotation_slots]
-        for record in range(records if annotation_slots else 0)
-    )
+    annotations = _annotation_bytes(file, header_bytes, record_bytes, records, annotation_slots)
     timeline = read_timeline(
-        records_of_annotations, records, float(record_s), max(rates), variant == "+D"
+        annotations, records, float(record_s), max(rates), variant == "+D", files.decoder
     )
     last = timeline.stretches[-1]
     return Source(
         name + (variant if variant in ("+C", "+D") else ""),
         signals,
         last.onset_s + float(last.records * record_s),
-        lambda: _blocks(layout, timeline.stretches),
+        lambda: blocks(layout, timeline.stretches),
         timeline.notes,
         timeline.gaps,
         warnings + timeline.warnings,
+        started_s=started_s(head),
+        origin_s=timeline.origin_s,
     )
 
 
-def _signal_fields(file: Binary, count: int) -> list[dict[str, str]]:
+def read_annotations(files: Files, entry: Entry) -> tuple[Timeline, float | None]:
+    """The notes of a file that `holds_only_annotations`, and its `started_s`."""
+    file = files.open(entry)
+    head = file.read(0, 256)
+    count = text.integer(text.field(head[252:256]), "the number of channels (byte 252)")
+    slots, record_bytes = [], 0
+    for field in _signal_fields(file, count, files.decoder):
+        size = text.integer(field["samples per record"], "the samples per record", 1)
+        slots.append((record_bytes, size * (3 if head[0] == 0xFF else 2)))
+        record_bytes += slots[-1][1]
+    warnings: list[str] = []
+    header_bytes, records = _extent(head, file.size, 256 * (count + 1), record_bytes, warnings)
+    annotations = _annotation_bytes(file, header_bytes, record_bytes, records, slots)
+    timeline = read_timeline(annotations, records, 0.0, 0.0, False, files.decoder)
+    timeline.warnings += warnings
+    return timeline, started_s(head)
+
+
+def _annotation_bytes(
+    file: Binary, header_bytes: int, record_bytes: int, records: int, slots: list[tuple[int, int]]
+) -> Iterator[list[bytes]]:
+    for record in range(records if slots else 0):
+        yield [file.read(header_bytes + record * record_bytes + at, size) for at, size in slots]
+
+
+def _signal_fields(file: Binary, count: int, decoder: Decoder) -> list[dict[str, str]]:
     if file.size < 256 * (count + 1):
         raise InputError(
             f"The header is cut short: {count} channels need {256 * (count + 1):,} bytes, and the "
@@ -119,7 +163,8 @@ def _signal_fields(file: Binary, count: int) -> list[dict[str, str]]:
     fields: list[dict[str, str]] = [{} for _ in range(count)]
     for name, width in _SIGNAL_FIELDS.items():
         for field in fields:
-            field[name] = text.field(data[at : at + width])
+            decode = decoder.field if name in ("label", "unit") else text.field
+            field[name] = decode(data[at : at + width])
             at += width
     return fields
 
@@ -164,7 +209,7 @@ def _extent(
     return header_bytes, present
 
 
-def _signals(channels: list[dict[str, str]], layout: _Layout, warnings: list[str]) -> list[Signal]:
+def _signals(channels: list[dict[str, str]], layout: Layout, warnings: list[str]) -> list[Signal]:
     signals, uncalibrated = [], []
     for index, (field, (_, samples)) in enumerate(zip(channels, layout.slots, strict=True), 1):
         low, high, digital_low, digital_high = (
@@ -187,50 +232,3 @@ def _signals(channels: list[dict[str, str]], layout: _Layout, warnings: list[str
             "stored numbers, not calibrated."
         )
     return signals
-
-
-def _blocks(layout: _Layout, stretches: list[Stretch]) -> Iterator[Block]:
-    """Several records to a block, or several blocks to a record where records are long."""
-    step = min(Fraction(BLOCK_S) // layout.record_s, BLOCK_BYTES // layout.record_bytes)
-    record_s = float(layout.record_s)
-    counts = np.array([count for _, count in layout.slots])
-    for stretch in stretches:
-        origins = np.floor(stretch.onset_s * counts / record_s + 0.5).astype(np.int64)
-        for done in range(0, stretch.records, step or 1):
-            at = layout.header_bytes + (stretch.first_record + done) * layout.record_bytes
-            start_s, first = stretch.onset_s + done * record_s, origins + done * counts
-            if step:
-                records = min(step, stretch.records - done)
-                stop_s = start_s + records * record_s
-                yield Block(start_s, stop_s, first.tolist(), _whole_records(layout, at, records))
-            else:
-                yield from _parts_of_record(layout, at, start_s, first)
-
-
-def _whole_records(layout: _Layout, at: int, records: int) -> np.ndarray | list[np.ndarray]:
-    data = layout.file.read(at, records * layout.record_bytes)
-    table = from_bytes(data, layout.sample_type).reshape(records, -1)
-    count, channels = layout.slots[0][1], len(layout.slots)
-    is_one_table = all(
-        slot == (index * count * layout.width, count) for index, slot in enumerate(layout.slots)
-    )
-    if is_one_table:
-        cube = table[:, : channels * count].reshape(records, channels, count)
-        return cube.transpose(1, 0, 2).reshape(channels, -1)
-    starts = [(offset // layout.width, count) for offset, count in layout.slots]
-    return [table[:, start : start + count].ravel() for start, count in starts]
-
-
-def _parts_of_record(
-    layout: _Layout, at: int, start_s: float, first: np.ndarray
-) -> Iterator[Block]:
-    parts = math.ceil(max(layout.record_s / BLOCK_S, layout.record_bytes / BLOCK_BYTES))
-    part_s = float(layout.record_s) / parts
-    for part in range(parts):
-        firsts, rows = [], []
-        for (offset, count), origin in zip(layout.slots, first.tolist(), strict=True):
-            low, high = -(-count * part // parts), -(-count * (part + 1) // parts)
-            data = layout.file.read(at + offset + low * layout.width, (high - low) * layout.width)
-            firsts.append(origin + low)
-            rows.append(from_bytes(data, layout.sample_type))
-        yield Block(start_s + part * part_s, start_s + (part + 1) * part_s, firsts, rows)

@@ -1,12 +1,14 @@
 """The annotation signals of EDF+: when each data record starts, and what was noted."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from analysis.errors import InputError
-from analysis.readers import limits, text
+from analysis.readers import limits
+from analysis.readers.code_pages import Decoder
 from analysis.readers.source import Note
 
 _SECONDS = rb"(?:\d{1,20}(?:[.,]\d{0,30})?|\.\d{1,30})(?:[eE][+-]?\d{1,2})?"
@@ -23,10 +25,13 @@ class Stretch(NamedTuple):
 
 @dataclass
 class Timeline:
+    """`origin_s` is the first record's time stamp, from which the notes' times count."""
+
     stretches: list[Stretch]
     notes: list[Note] = field(default_factory=list)
     gaps: list[dict[str, float]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    origin_s: float = 0.0
 
 
 class _List(NamedTuple):
@@ -43,10 +48,14 @@ def read_timeline(
     record_s: float,
     rate_hz: float,
     says_discontinuous: bool,
+    decoder: Decoder,
 ) -> Timeline:
-    """Gaps come from the records' own time stamps, whatever the header says of continuity."""
+    """Gaps come from the records' own time stamps, whatever the header says of continuity.
+
+    `rate_hz` is 0 for a file without samples, which can have no gaps.
+    """
     timeline = Timeline([Stretch(0, records, 0.0)])
-    tolerance_s = max(0.5 / rate_hz, 0.0011)
+    tolerance_s = max(0.5 / rate_hz, 0.0011) if rate_hz else math.inf
     origin_s: float | None = None
     offset_s: float | None = None
     jumps: list[tuple[int, float]] = []
@@ -64,14 +73,15 @@ def read_timeline(
             elif abs(offset_s - previous_s) > tolerance_s and len(jumps) <= limits.GAPS:
                 jumps.append((record, first.onset_s - origin_s))
         timeline.notes += [
-            Note(found.onset_s, found.duration_s, text.decode(words))
+            Note(found.onset_s, found.duration_s, decoder.decode(words))
             for found in filter(None, lists)
             for words in found.texts
             if words.strip()
         ]
         limits.check_annotations(len(timeline.notes))
+    timeline.origin_s = origin_s or 0.0
     for note in timeline.notes:
-        note.onset_s = round(note.onset_s - (origin_s or 0.0), 9)
+        note.onset_s = round(note.onset_s - timeline.origin_s, 9)
     if damaged:
         timeline.warnings.append(f"{damaged:,} damaged annotations were left out.")
     if says_discontinuous and (unstamped or origin_s is None):

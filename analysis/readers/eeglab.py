@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
+from analysis.events import event_key
 from analysis.readers import limits, text
 from analysis.readers.files import Binary, Files, whole_frames
 from analysis.readers.source import Note, Signal, Source
@@ -115,10 +116,13 @@ def _duration(event: dict[str, Any]) -> float:
 
 
 def _runs(events: list[dict[str, Any]], total: int, rate_hz: float) -> list[Run]:
-    """A `boundary` event's duration is the number of samples that were cut out there."""
+    """A boundary's duration is the number of samples that were cut out. ERPLAB calls it -99."""
     clock, removed = [(0, 0.0)], 0.0
     for event in sorted(events, key=lambda event: event["latency"]):
-        if event.get("type") == "boundary" and 1 < event["latency"] < total:
+        if (
+            event_key(_words(event.get("type"))) in ("boundary", "-99")
+            and 1 < event["latency"] < total
+        ):
             removed += max(_duration(event), 0)
             sample = int(event["latency"] - 0.5)
             clock.append((sample, (sample + removed) / rate_hz))

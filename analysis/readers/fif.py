@@ -1,6 +1,6 @@
 """FIF, continuous or in epochs, read by MNE once the file's structure has been checked."""
 
-import json
+import math
 import re
 import struct
 from collections.abc import Iterator
@@ -179,7 +179,7 @@ def _continuous(files: Files, structure: _Structure) -> Source:
             return _stored(raw[:, start:stop][0], signals)
 
     source = uniform_source("FIF", signals, runs, take)
-    source.notes = notes
+    source.notes, source.counts_gaps = notes, True
     return source
 
 
@@ -201,15 +201,27 @@ def _epochs(files: Files) -> Source:
     )
     source.epoch_samples, source.epoch_start_s = len(epochs.times), float(epochs.times[0])
     names = {code: name for name, code in epochs.event_id.items()}
-    columns: list[dict[str, Any]] = [{}] * len(epochs)
-    if epochs.metadata is not None:
-        columns = json.loads(
-            epochs.metadata.select_dtypes(exclude=["datetime", "datetimetz"]).to_json(
-                orient="records"
-            )
-        )
+    columns = _metadata(epochs)
     for index, (code, row) in enumerate(zip(epochs.events[:, 2], columns, strict=True)):
         onset_s = index * source.epoch_samples / signals[0].rate_hz - source.epoch_start_s
-        extra = {name: value for name, value in row.items() if value is not None}
-        source.notes.append(Note(onset_s, 0.0, names.get(code, str(code)), "epoch", extra))
+        source.notes.append(Note(onset_s, 0.0, names.get(code, str(code)), "epoch", row))
     return source
+
+
+def _metadata(epochs: Any) -> list[dict[str, Any]]:
+    """Each epoch's filled cells. MNE gives a pandas table, or without pandas a list of rows."""
+    rows = epochs.metadata
+    if rows is None:
+        return [{} for _ in epochs.events]
+    if not isinstance(rows, list):
+        rows = rows.to_dict("records")
+    return [
+        {
+            str(name): value
+            for name, value in row.items()
+            if name != "index"
+            and value is not None
+            and not (isinstance(value, float) and not math.isfinite(value))
+        }
+        for row in rows
+    ]

@@ -12,6 +12,9 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.readers import limits, text
+from analysis.readers.code_pages import Decoder
+from analysis.readers.options import Options
+from analysis.tables.reading import Table, read_table
 
 
 class Entry(NamedTuple):
@@ -21,6 +24,7 @@ class Entry(NamedTuple):
     name: str
     wanted: bool = True
     sha256: str | None = None  # if already known
+    origin: Path | None = None  # the zip or folder within which `name` counts
 
     @property
     def base_name(self) -> str:
@@ -29,6 +33,12 @@ class Entry(NamedTuple):
     @property
     def suffix(self) -> str:
         return self.path.suffix.lower()
+
+    def start(self, count: int = 4096) -> bytes:
+        if not self.path.is_file():
+            return b""
+        with self.path.open("rb") as file:
+            return file.read(count)
 
 
 class Binary:
@@ -59,12 +69,27 @@ class Binary:
 class Files(ExitStack):
     """One recording's header file and the way to its companions. Closing it closes them all."""
 
-    def __init__(self, header: Entry, neighbours: Mapping[str, list[Entry]]) -> None:
+    def __init__(
+        self, header: Entry, neighbours: Mapping[str, list[Entry]], options: Options
+    ) -> None:
         """`neighbours` holds the files of the header's folder, by their names in lower case."""
         super().__init__()
         self.header = header
         self._neighbours = neighbours
         self.used = [header]
+        self.belonging: list[Entry] = []  # Accounted for, but no part of the checksum.
+        self.options = options
+        self.used_options: dict[str, object] = {}
+        self.decoder = Decoder(options.encoding)
+
+    def called(self, name: str) -> list[Entry]:
+        """The files beside the header that have this name in any case, without using them."""
+        return self._neighbours.get(name.lower(), [])
+
+    def beside(self) -> list[Entry]:
+        """Every file of the header's folder."""
+        entries = (entry for matches in self._neighbours.values() for entry in matches)
+        return [entry for entry in entries if entry.path.is_file()]
 
     def open(self, entry: Entry) -> Binary:
         size = entry.path.stat().st_size
@@ -73,13 +98,21 @@ class Files(ExitStack):
 
     def read_text(self, entry: Entry) -> str:
         limits.check_bytes(entry.path.stat().st_size, f"{entry.base_name} holds", limits.TEXT_BYTES)
-        return text.decode_file(entry.path.read_bytes())
+        return self.decoder.decode_file(entry.path.read_bytes())
+
+    def read_table(self, entry: Entry, expect: Iterable[str]) -> Table:
+        limits.check_bytes(entry.path.stat().st_size, f"{entry.base_name} holds", limits.TEXT_BYTES)
+        data = entry.path.read_bytes()
+        if self.options.encoding:
+            data = self.decoder.decode_file(data).encode()
+        return read_table(data, entry.base_name, expect=expect)
 
     def optional(self, *names: str) -> Entry | None:
         """The first of these files that lies beside the header. Folders in a name are ignored."""
         for name in map(base_name, names):
-            matches = self._neighbours.get(name.lower(), [])
-            matches = [e for e in matches if e.path != self.header.path and e.path.is_file()]
+            matches = [
+                e for e in self.called(name) if e.path != self.header.path and e.path.is_file()
+            ]
             if matches:
                 entry = min(matches, key=lambda match: match.path.name != name)
                 self.used.append(entry)
@@ -99,8 +132,12 @@ class Files(ExitStack):
         return entry
 
     def checksum(self) -> str:
-        """Of the contents of every file used, whatever they are called."""
-        return combined_checksum(entry.sha256 or _sha256(entry.path) for entry in self.used)
+        """Of every file used, whatever it is called, and of the options that made a difference."""
+        options = dict(self.used_options)
+        if self.decoder.used_named_encoding:
+            options["encoding"] = self.options.encoding
+        digests = (entry.sha256 or _sha256(entry.path) for entry in self.used)
+        return combined_checksum(digests, options)
 
 
 def _sha256(path: Path) -> str:
@@ -108,8 +145,9 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def combined_checksum(digests: Iterable[str]) -> str:
-    return hashlib.sha256("".join(sorted(set(digests))).encode()).hexdigest()
+def combined_checksum(digests: Iterable[str], options: Mapping[str, object]) -> str:
+    named = {f"{name}={value}" for name, value in options.items() if value}
+    return hashlib.sha256("".join(sorted({*digests, *named})).encode()).hexdigest()
 
 
 def base_name(name: str) -> str:

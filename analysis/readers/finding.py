@@ -5,48 +5,21 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
-from types import ModuleType
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers import (
-    archives,
-    bids_events,
-    brainvision,
-    edf,
-    eeglab,
-    fif,
-    neuroscan,
-    nihon_kohden,
-    persyst,
-    text,
-)
+from analysis.readers import archives, delimited, edf, formats, makers, text
 from analysis.readers.checking import finish
+from analysis.readers.delimited_layout import find_layout
 from analysis.readers.files import Entry, Files
+from analysis.readers.options import Options
+from analysis.readers.sidecars import Sidecars
 from analysis.readers.source import Source
 
-FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst or Neuroscan CNT"
-
-_READERS = (edf, brainvision, eeglab, fif, nihon_kohden, persyst, neuroscan)
-_HEADER_SUFFIXES = {
-    ".edf": "an EDF",
-    ".bdf": "a BDF",
-    ".vhdr": "a BrainVision",
-    ".set": "an EEGLAB",
-    ".fif": "a FIF",
-    ".lay": "a Persyst",
-    ".cnt": "a Neuroscan",
-}
-_HEADER_OF_COMPANION = {
-    **dict.fromkeys((".eeg", ".vmrk"), ".vhdr"),
-    **dict.fromkeys((".21e", ".log", ".pnt"), ".EEG"),
-    ".fdt": ".set",
-    ".dat": ".lay",
-}
-# Nihon Kohden's side files start just as its recordings do, and any MAT file as EEGLAB's.
-_ONLY_WITH_SUFFIX = {nihon_kohden: ".eeg", eeglab: ".set"}
+# Among good recordings, a stray file with one of these suffixes may be anything at all.
+_COMMON_SUFFIXES = (".log", ".dat", ".evt", ".seg")
 
 
 @dataclass
@@ -55,16 +28,20 @@ class Candidate:
 
     name: str
     header: Entry
-    reader: ModuleType
+    read: formats.Reader
 
 
 class Batch:
     """Files that were handed over together.
 
-    Go through `candidates()` and `open` each. After that, `leftovers()` explains the rest.
+    Go through `candidates()` and `open` each. After that, `leftovers()` explains the rest, and
+    `notices` says what became of tables that serve many recordings.
     """
 
-    def __init__(self, entries: Iterable[Entry], scratch: archives.Scratch) -> None:
+    def __init__(
+        self, entries: Iterable[Entry], scratch: archives.Scratch, options: Options | None = None
+    ) -> None:
+        self._options = options or Options()
         self._errors: list[str] = []
         self._used: set[Path] = set()
         self._entries: list[Entry] = []
@@ -80,28 +57,55 @@ class Batch:
         for entry in self._entries:
             self._folders[entry.path.parent].setdefault(entry.path.name.lower(), []).append(entry)
         self._candidates = self._find()
+        headers = [found.header for found in self._candidates]
+        self._stems = {(header.path.parent, header.path.stem.lower()) for header in headers}
+        self._sidecars = Sidecars(self._entries, headers)
+        self.notices = self._sidecars.notices
 
     def _find(self) -> list[Candidate]:
-        wanted = [entry for entry in self._entries if entry.wanted]
         # Naming any one of a recording's files is enough to mean the recording.
         implied = {
-            (entry.path.parent, (entry.path.stem + _HEADER_OF_COMPANION[entry.suffix]).lower())
-            for entry in wanted
-            if entry.suffix in _HEADER_OF_COMPANION
+            (entry.path.parent, name.lower())
+            for entry in self._entries
+            if entry.wanted
+            for name in formats.header_names(entry)
         }
         headers = [
             (entry, reader)
             for entry in self._entries
             if entry.wanted or (entry.path.parent, entry.path.name.lower()) in implied
-            if (reader := _reader_for(entry))
+            if (reader := formats.reader_for(entry))
+            and not edf.holds_only_annotations(entry.start())
         ]
         # Without the suffix, the first part of a split FIF file sorts before the others.
         headers.sort(key=lambda header: (os.path.splitext(header[0].name)[0], header[0].name))
-        counts = Counter(entry.base_name for entry, _ in headers)
+        # Text comes last, as a header may turn out to use it as its data file.
+        headers += [(entry, delimited.read) for entry in self._texts(headers)]
+        names = [makers.mff_folder(entry) or entry.name for entry, _ in headers]
+        counts = Counter(PurePosixPath(name).name for name in names)
         return [
-            Candidate(entry.name if counts[entry.base_name] > 1 else entry.base_name, entry, reader)
-            for entry, reader in headers
+            Candidate(name if counts[short] > 1 else short, entry, reader)
+            for name, (entry, reader) in zip(names, headers, strict=True)
+            if (short := PurePosixPath(name).name)
         ]
+
+    def _texts(self, headers: list[tuple[Entry, formats.Reader]]) -> list[Entry]:
+        """The tables of numbers that are meant as EEG, and not as scores or a hypnogram.
+
+        Those that name electrodes are preferred. Beside other recordings, they must also be from
+        a known device or come with a rate or unit.
+        """
+        taken = {entry for entry, _ in headers}
+        layouts = {
+            entry: layout
+            for entry in sorted(self._entries, key=lambda entry: entry.name)
+            if entry.wanted and entry not in taken and (layout := find_layout(entry))
+        }
+        named = [entry for entry, layout in layouts.items() if layout.names_electrodes]
+        if not headers:
+            return named or list(layouts)
+        is_expected = self._options.rate_hz or self._options.unit
+        return [entry for entry in named if is_expected or layouts[entry].device]
 
     def __len__(self) -> int:
         return len(self._candidates)
@@ -113,89 +117,56 @@ class Batch:
     def open(self, candidate: Candidate) -> Iterator[tuple[Source, Files]]:
         """The recording, ready to stream. An `InputError` within gains the file's name."""
         neighbours = self._folders[candidate.header.path.parent]
-        with Files(candidate.header, neighbours) as files, np.errstate(all="ignore"):
+        with Files(candidate.header, neighbours, self._options) as files, np.errstate(all="ignore"):
             try:
-                source = candidate.reader.read(files)
-                plain_table = any(entry.wanted for entry in neighbours.get("events.tsv", []))
-                bids_events.add_events(source, files, len(self) == 1 and plain_table)
+                source = candidate.read(files)
+                self._sidecars.add_to(source, files)
                 finish(source)
+                source.warnings += files.decoder.warnings(_kept_texts(source))
                 yield source, files
             except InputError as error:
                 raise InputError(f"{candidate.name}: {error}") from None
             finally:
-                self._used.update(entry.path for entry in files.used)
+                self._used.update(entry.path for entry in files.used + files.belonging)
 
     def leftovers(self) -> tuple[list[str], list[str]]:
         """Errors for files that belong to no recording but should; names of the harmless rest."""
         errors, ignored = list(self._errors), []
-        stems = {(c.header.path.parent, c.header.path.stem.lower()) for c in self._candidates}
         explained = set()
         for entry in self._entries:
             if not entry.wanted or entry.path in self._used:
                 continue
             stem = (entry.path.parent, entry.path.stem.lower())
-            if entry.suffix in _HEADER_SUFFIXES or archives.is_archive(entry):
-                errors.append(f"{entry.name}: {_why_unknown(entry)}")
-            elif stem in stems:
-                continue
+            if entry.suffix in formats.HEADER_SUFFIXES or archives.is_archive(entry):
+                errors.append(f"{entry.name}: {formats.why_unknown(entry)}")
             elif self._is_orphan(entry):
                 if stem not in explained:
-                    header = entry.path.stem + _HEADER_OF_COMPANION[entry.suffix]
+                    header = formats.header_names(entry)[0]
                     errors.append(f"{entry.name}: Its companion {header} is missing. Add it too.")
                 explained.add(stem)
             else:
                 ignored.append(entry)
         if not errors and not self._candidates:
             if len(ignored) == 1:
-                return [f"{ignored[0].name}: {_why_unknown(ignored[0])}"], []
-            errors.append(f"None of the files is a recording in a known format: {FORMATS}.")
+                return [f"{ignored[0].name}: {formats.why_unknown(ignored[0])}"], []
+            errors.append(f"None of the files is a recording in a known format: {formats.FORMATS}.")
         return errors, [entry.name for entry in ignored]
 
     def _is_orphan(self, entry: Entry) -> bool:
-        """Among good recordings, a stray `.log` or `.dat` file may be anything at all."""
-        if entry.suffix not in _HEADER_OF_COMPANION:
+        """Whether the file is a companion without a header, or any other recording of its name."""
+        names = [name.lower() for name in formats.header_names(entry)]
+        if not names or any(name in self._folders[entry.path.parent] for name in names):
             return False
-        header = (entry.path.stem + _HEADER_OF_COMPANION[entry.suffix]).lower()
-        if header in self._folders[entry.path.parent]:
+        if (entry.path.parent, entry.path.stem.lower()) in self._stems:
             return False
-        return entry.suffix not in (".log", ".dat") or not self._candidates
+        return entry.suffix not in _COMMON_SUFFIXES or not self._candidates
 
 
-def _start(entry: Entry) -> bytes:
-    if not entry.path.is_file():
-        return b""
-    with entry.path.open("rb") as file:
-        return file.read(4096)
-
-
-def _reader_for(entry: Entry) -> ModuleType | None:
-    """Chosen by content: names mislead, as with a BDF file called `.edf`."""
-    if entry.suffix in (".fdt", ".dat"):
-        return None
-    start = _start(entry)
-    for reader in _READERS:
-        if reader.recognises(start) and _ONLY_WITH_SUFFIX.get(reader) in (None, entry.suffix):
-            is_raw_samples = (
-                reader is edf and entry.suffix == ".eeg" and not start[252:256].strip().isdigit()
-            )
-            return None if is_raw_samples else reader
-    return None
-
-
-def _why_unknown(entry: Entry) -> str:
-    start = _start(entry)
-    if not start:
-        return "The file is empty."
-    if archives.is_archive(entry):
-        return "An archive inside a zip is not unpacked. Add it by itself."
-    if entry.suffix == ".cnt" and start.startswith((b"RIFF", b"RF64")):
-        return "This is an ANT Neuro file, not Neuroscan CNT. Export it as EDF+ or BrainVision."
-    if entry.suffix in _HEADER_SUFFIXES:
-        return (
-            f"The file does not start as {_HEADER_SUFFIXES[entry.suffix]} file does. It is "
-            "damaged, or not a recording."
-        )
-    return f"The file is not a recording in a known format: {FORMATS}."
+def _kept_texts(source: Source) -> Iterator[str]:
+    for note in source.notes:
+        yield note.text
+    for signal in source.signals:
+        yield from (signal.label, signal.recorded_unit)
 
 
 def entries_on_disk(paths: Iterable[Path]) -> list[Entry]:
@@ -209,7 +180,9 @@ def entries_on_disk(paths: Iterable[Path]) -> list[Entry]:
                     file = Path(folder, name)
                     relative = file.relative_to(path).as_posix()
                     if not archives.is_clutter(relative):
-                        wanted[file.absolute()] = _entry(file, relative)
+                        wanted[file.absolute()] = _entry(file, relative)._replace(
+                            origin=path.resolve()
+                        )
         elif path.is_file():
             wanted[path.absolute()] = _entry(path, str(path))
             beside.add(path.absolute().parent)

@@ -12,17 +12,22 @@ _ROUNDING = 0.75
 
 
 def find_joins(
-    notes: Iterable[Note], rate_hz: float, duration_s: float, gaps: Sequence[Mapping[str, float]]
+    notes: Iterable[Note],
+    rate_hz: float,
+    duration_s: float,
+    gaps: Sequence[Mapping[str, float]],
+    unmarked_s: Iterable[float] = (),
 ) -> list[float]:
     """The time of the first sample after each join, in order.
 
+    `unmarked_s` is joins that are known without a note.
     A join at an end of the recording or of a gap cuts nothing, and is left out.
     """
 
     def sample_at(time_s: float) -> int:
         return math.floor(time_s * rate_hz + _ROUNDING)
 
-    samples = set()
+    samples = set(map(sample_at, unmarked_s))
     for note in notes:
         if note.source in ("file", "events") and is_join(note.text, note.extra):
             samples.add(sample_at(note.onset_s))

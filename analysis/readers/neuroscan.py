@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.readers import limits, text
+from analysis.readers import limits
 from analysis.readers.files import Binary, Files, whole_frames
 from analysis.readers.source import Note, Signal, Source
 from analysis.readers.uniform import Run, uniform_source
@@ -11,9 +11,9 @@ from analysis.readers.uniform import Run, uniform_source
 _SETUP_BYTES = 900
 _ELECTRODE = np.dtype(
     {
-        "names": ["label", "baseline", "sensitivity", "calibration"],
-        "formats": ["S10", "<i2", "<f4", "<f4"],
-        "offsets": [0, 47, 59, 71],
+        "names": ["label", "bad", "baseline", "sensitivity", "calibration"],
+        "formats": ["S10", "u1", "<i2", "<f4", "<f4"],
+        "offsets": [0, 14, 47, 59, 71],
         "itemsize": 75,
     }
 )
@@ -22,6 +22,9 @@ _EVENT_FIELDS = {
     "formats": ["<u2", "u1", "u1", "<u4"],
 }
 _EVENT_BYTES = {1: 8, 2: 19, 3: 19}
+# The upper four bits of an event's keypad byte.
+_DC_RESET, _REJECT, _ACCEPT, _DISCONTINUITY = 0xB, 0xC, 0xD, 0xE
+_FRAMES_COMPARED = 2000
 
 
 def recognises(start: bytes) -> bool:
@@ -46,7 +49,23 @@ def read(files: Files) -> Source:
     width = _sample_bytes(file, offset, size, count, warnings)
     # Some amplifiers write several samples of one channel before going on to the next.
     burst = max(file.number(894, "<i4") // width, 1)
-    total = whole_frames(size, count * width * burst, None, warnings) * burst
+    stated = file.number(864, "<i4")
+    is_padded = 0 < stated * count * width < size and not _continues(
+        file, offset, size, count * burst, width, -(-stated // burst)
+    )
+    if is_padded:
+        total = min(stated, size // (count * width * burst) * burst)
+        warnings.append(
+            f"{size - total * count * width:,} bytes after the header's {total:,} samples are "
+            "not a signal, and were left out."
+        )
+    else:
+        total = whole_frames(size, count * width * burst, None, warnings) * burst
+        if 0 < stated < total - burst:
+            warnings.append(
+                f"The header promises {stated:,} samples, but the signal goes on to {total:,}. "
+                "All were read."
+            )
 
     def take(start: int, stop: int) -> np.ndarray:
         bursts = file.frames(offset, f"<i{width}", count * burst, start // burst, -(-stop // burst))
@@ -54,18 +73,35 @@ def read(files: Files) -> Source:
         return rows[:, start % burst : start % burst + stop - start]
 
     signals = []
-    for label, baseline, sensitivity, calibration in electrodes.tolist():
+    for label, bad, baseline, sensitivity, calibration in electrodes.tolist():
         gain = sensitivity * calibration / 204.8
-        signals.append(
-            Signal(
-                text.field(label), rate_hz, "uV", f"i{width}", gain, -baseline * gain, kind="eeg"
-            )
-        )
+        signal = Signal(files.decoder.field(label), rate_hz, "uV", f"i{width}", gain)
+        signal.offset, signal.kind, signal.bad = -baseline * gain, "eeg", bool(bad)
+        signals.append(signal)
     source = uniform_source("Neuroscan CNT", signals, [Run(0, 0, total)], take)
-    if table_at is not None:
-        source.notes = _events(file, table_at, offset, count * width, rate_hz)
     source.warnings = warnings
+    if table_at is not None:
+        _add_events(source, _events(file, table_at, offset, count * width, rate_hz))
     return source
+
+
+def _continues(file: Binary, offset: int, size: int, count: int, width: int, stated: int) -> bool:
+    """Whether what follows the header's `stated` frames is more of the same signal.
+
+    Some programs leave that count too low. Others leave old bytes between samples and events.
+    """
+    frames, rest = divmod(size, count * width)
+    length = min(stated, frames - stated, _FRAMES_COMPARED)
+    if rest or length < 2:
+        return False
+    before, after = (
+        file.frames(offset, f"<i{width}", count, first, first + length).astype(float)
+        for first in (stated - length, stated)
+    )
+    usual, later = (np.abs(np.diff(part)).mean() for part in (before, after))
+    # Noise has no continuity to show, so it is never taken as proof against the header.
+    is_smooth = later < 0.7 * after.std(axis=1).mean()
+    return bool(is_smooth and usual / 3 < later < usual * 3)
 
 
 def _find_event_table(file: Binary, offset: int) -> int | None:
@@ -89,7 +125,9 @@ def _sample_bytes(file: Binary, offset: int, size: int, count: int, warnings: li
     for width in (2, 4):
         if stated > 0 and stated * count * width == size:
             return width
-    frames = min(size // (4 * count), 2000)
+    if stated >= 16:
+        size = min(size, stated * count * 2)  # These bytes are samples at either size.
+    frames = min(size // (4 * count), _FRAMES_COMPARED)
     if frames < 8:
         raise InputError("The file has no samples, or too few to tell 16-bit from 32-bit ones.")
     first = (size // (4 * count) - frames) // 2
@@ -106,7 +144,10 @@ def _sample_bytes(file: Binary, offset: int, size: int, count: int, warnings: li
     return width
 
 
-def _events(file: Binary, at: int, offset: int, frame_bytes: int, rate_hz: float) -> list[Note]:
+def _events(
+    file: Binary, at: int, offset: int, frame_bytes: int, rate_hz: float
+) -> list[tuple[Note, int]]:
+    """Each event with its flag, such as `_REJECT`."""
     kind = file.number(at, "u1")
     count = min(file.number(at + 1, "<u4"), file.size - at - 9) // _EVENT_BYTES[kind]
     limits.check_annotations(count)
@@ -117,10 +158,28 @@ def _events(file: Binary, at: int, offset: int, frame_bytes: int, rate_hz: float
         wraps += position < previous - 2**31
         previous = position
         sample = position if kind == 3 else (position + wraps * 2**32 - offset) // frame_bytes
-        if words := _event_text(stimulus, keyboard, keypad):
-            # An event's position is the end of the sample at which it happened.
-            notes.append(Note(max(sample - 1, 0) / rate_hz, 0.0, words))
+        # An event's position is the end of the sample at which it happened.
+        note = Note(max(sample - 1, 0) / rate_hz, 0.0, _event_text(stimulus, keyboard, keypad))
+        notes.append((note, keypad >> 4))
     return notes
+
+
+def _add_events(source: Source, events: list[tuple[Note, int]]) -> None:
+    """A stretch from Reject to Accept, or to the end, also becomes a bad span."""
+    inside = [(note, flag) for note, flag in events if note.onset_s <= source.duration_s]
+    if late := len(events) - len(inside):
+        source.warnings.append(f"{late:,} events lie after the last sample, and were left out.")
+    span: Note | None = None
+    for note, flag in sorted(inside, key=lambda event: event[0].onset_s):
+        if note.text:
+            source.notes.append(note)
+        if flag == _REJECT and span is None:
+            span = Note(note.onset_s, source.duration_s - note.onset_s, "BAD_rejected")
+            source.notes.append(span)
+        elif flag == _ACCEPT and span is not None:
+            span.duration_s, span = round(note.onset_s - span.onset_s, 9), None
+        elif flag in (_DC_RESET, _DISCONTINUITY):
+            source.joins_s.append(note.onset_s)
 
 
 def _event_text(stimulus: int, keyboard: int, keypad: int) -> str:
@@ -130,4 +189,4 @@ def _event_text(stimulus: int, keyboard: int, keypad: int) -> str:
         return f"Keypad {keypad & 0x0F}"
     if keyboard:
         return f"Keyboard {keyboard}"
-    return {0xC: "Reject", 0xD: "Accept"}.get(keypad >> 4, "")
+    return {_REJECT: "Reject", _ACCEPT: "Accept"}.get(keypad >> 4, "")

@@ -47,6 +47,7 @@ def recognises(start: bytes) -> bool:
 
 def read(files: Files) -> Source:
     file = files.open(files.header)
+    files.belonging += files.called(files.namesake(".PNT"))
     warnings: list[str] = []
     parts = _parts(file, warnings)
     inputs, rate_hz = parts[0].inputs, float(parts[0].rate_hz)
@@ -81,6 +82,7 @@ def read(files: Files) -> Source:
         Note(round(time_of(seconds * rate_hz, runs, rate_hz), 6), 0.0, words)
         for seconds, words in _log(files, warnings)
     ]
+    source.joins_s = [run.first / rate_hz for run in runs[1:]]
     source.warnings = warnings
     return source
 
@@ -180,7 +182,7 @@ def _log(files: Files, warnings: list[str]) -> list[tuple[float, str]]:
             for main, detail in zip(entries, details, strict=True):
                 seconds = int(main[20:22]) * 3600 + int(main[22:24]) * 60 + int(main[24:26])
                 fraction = int(detail[24:30]) / 1e6 if detail[24:30].isdigit() else 0.0
-                notes.append((seconds + fraction, text.field(main[:20] + detail[:20])))
+                notes.append((seconds + fraction, files.decoder.field(main[:20] + detail[:20])))
     except ValueError:
         warnings.append("The .LOG file is damaged, so annotations may be missing.")
     return notes

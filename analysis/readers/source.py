@@ -13,7 +13,10 @@ SAMPLE_BYTES = {"i2": 2, "i3": 3, "i4": 4, "f4": 4, "f8": 8}
 
 @dataclass
 class Signal:
-    """One channel. A stored sample times `gain` plus `offset` is a value in `recorded_unit`."""
+    """One channel. A stored sample times `gain` plus `offset` is a value in `recorded_unit`.
+
+    `reference` is the electrode to which all of the recording's EEG is referred, if that is known.
+    """
 
     label: str
     rate_hz: float
@@ -24,6 +27,7 @@ class Signal:
     electrode: str = ""
     kind: str = ""
     bad: bool = False
+    reference: str = ""
 
 
 @dataclass
@@ -52,7 +56,16 @@ class Block(NamedTuple):
 
 @dataclass
 class Source:
-    """An opened recording. It holds nothing of the patient, the technician or the date."""
+    """An opened recording. It holds nothing of the patient or the technician.
+
+    joins_s: joins that the file's structure shows, besides those that its notes mark.
+    counts_gaps: the file's own sample numbers run on through its gaps, as in FIF.
+    started_s, origin_s: the header's start time, and how much later the first sample comes. They
+        only place the annotations of another file, and are never stored.
+    references: each channel's reference, where the file has a field for it.
+    intracranial: indices of channels that are stated not to be on the scalp.
+    patient_code, stratum: from a BIDS table of participants.
+    """
 
     format: str
     signals: list[Signal]
@@ -63,6 +76,19 @@ class Source:
     warnings: list[str] = field(default_factory=list)
     epoch_samples: int | None = None
     epoch_start_s: float | None = None
+    joins_s: list[float] = field(default_factory=list)
+    counts_gaps: bool = False
+    started_s: float | None = None
+    origin_s: float = 0.0
+    references: list[str] = field(default_factory=list)
+    intracranial: set[int] = field(default_factory=set)
+    patient_code: str = ""
+    stratum: str = ""
+
+    @property
+    def rate_hz(self) -> float:
+        """Of the fastest channel."""
+        return max(signal.rate_hz for signal in self.signals)
 
 
 def listed(names: Sequence[str], most: int = 4) -> str:

@@ -2,17 +2,20 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from analysis.readers import limits, units
+from analysis.readers.clocks import align_table
 from analysis.readers.joins import find_joins
 from analysis.readers.source import Block, Note, Source, listed
 from analysis.readers.triggers import Trigger
 
 # A channel's median peak-to-peak size over a block, in µV, outside which the unit is in doubt.
 _PLAUSIBLE_UV = {"eeg": (1.0, 8000.0), "eog": (1.0, 20_000.0), "ecg": (3.0, 30_000.0)}
+_PLAUSIBLE_SHARE = 0.15
 _MOST_SPANS = 512
 
 
@@ -67,20 +70,45 @@ class Survey:
             if not (np.abs(ends) < 1e100).all():
                 extents.append(Extent(None, None, None))
                 continue
-            spans = [row[index] for row in self._spans if row[index] > 0]
-            span = float(np.median(spans)) * abs(signal.gain) if spans else 0.0
+            spans, left_out = self._usual_spans(index)
+            span = float(np.median(spans[~left_out])) if spans.size else 0.0
             extents.append(Extent(float(ends.min()), float(ends.max()), span))
         return extents
 
+    def _usual_spans(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """A channel's sizes over the blocks that are not flat, and which say nothing of its unit.
+
+        A wrong unit makes a whole recording huge. Where a good part of it is not, the huge blocks
+        are an artefact, such as a cap that was taken off while the recording ran on.
+        """
+        signal = self._source.signals[index]
+        spans = np.array([row[index] for row in self._spans if row[index] > 0]) * abs(signal.gain)
+        if spans.size and signal.kind in _PLAUSIBLE_UV and signal.recorded_unit in units.MICROVOLTS:
+            least, most = _PLAUSIBLE_UV[signal.kind]
+            spans_uv = spans * units.factor(signal.recorded_unit)
+            plausible = (spans_uv >= least) & (spans_uv <= most)
+            if np.median(spans_uv) > most and plausible.mean() >= _PLAUSIBLE_SHARE:
+                return spans, spans_uv > most
+        return spans, np.zeros(spans.size, bool)
+
     def notes(self) -> list[Note]:
         """The file's annotations and its trigger events, in order of onset."""
-        rate_hz = max(signal.rate_hz for signal in self._source.signals)
-        triggers = [trigger.notes() for trigger in self._triggers.values()]
-        table = [note for note in self._source.notes if note.source == "events"]
-        own = [note for note in self._source.notes if note.source != "events"]
+        return self._events[0]
+
+    @cached_property
+    def _events(self) -> tuple[list[Note], list[str]]:
+        source, rate_hz = self._source, self._source.rate_hz
+        groups = [[note for note in source.notes if note.source != "events"]]
+        warnings = []
+        for trigger in () if source.epoch_samples else self._triggers.values():
+            found, doubts = trigger.events()
+            groups.append(found)
+            warnings += doubts
+        table = [note for note in source.notes if note.source == "events"]
+        table, doubts = align_table(table, [note for group in groups for note in group], source)
         notes: list[Note] = []
         known: set[tuple[int, str]] = set()
-        for group in (table, own, *([] if self._source.epoch_samples else triggers)):
+        for group in (table, *groups):
             # The same event, told twice, is kept from the source that says most about it.
             notes += [
                 note
@@ -89,24 +117,33 @@ class Survey:
             ]
             known |= {(round(note.onset_s * rate_hz), note.text) for note in group}
         limits.check_annotations(len(notes))
-        return sorted(notes, key=lambda note: note.onset_s)
+        return sorted(notes, key=lambda note: note.onset_s), warnings + doubts
 
-    def joins_s(self, notes: Iterable[Note]) -> list[float]:
-        """The joins that the answer of `notes` marks."""
+    def joins_s(self) -> list[float]:
+        """The time of the first sample after each join, apart from those between epochs."""
         source = self._source
-        rate_hz = max(signal.rate_hz for signal in source.signals)
-        joins_s = find_joins(notes, rate_hz, source.duration_s, source.gaps)
+        pauses_s = [at_s for trigger in self._triggers.values() for at_s in trigger.joins_s]
+        joins_s = find_joins(
+            self.notes(), source.rate_hz, source.duration_s, source.gaps, source.joins_s + pauses_s
+        )
         limits.check_gaps(len(joins_s), "joins")
         return joins_s
 
     def warnings(self) -> list[str]:
-        """The reader's warnings and the survey's own, without those about amplitude."""
-        return self._source.warnings + [
-            f"{trigger.signal.label} changes too often to be a trigger channel, so no "
-            "annotations were made from it."
-            for trigger in self._triggers.values()
-            if trigger.is_noise
-        ]
+        """The reader's warnings and the survey's own, without those about the unit."""
+        warnings = self._source.warnings + self._events[1]
+        shares = {
+            signal.label: float(left_out.mean())
+            for index, signal in enumerate(self._source.signals)
+            if (left_out := self._usual_spans(index)[1]).any()
+        }
+        if shares:
+            warnings.append(
+                f"The signal is far too large for EEG in {listed(list(shares))} for up to "
+                f"{max(shares.values()):.0%} of the recording. The rest is of a usual size, so "
+                "the unit was taken to be right."
+            )
+        return warnings
 
 
 def _ranges(block: Block) -> tuple[np.ndarray, np.ndarray]:
@@ -143,6 +180,8 @@ def likely_unit(channel: Sized) -> str | None:
     span = channel.span
     if not span or least <= span * units.factor(channel.recorded_unit) <= most:
         return None
+    if most < span * units.factor(channel.recorded_unit) < 2.5 * most:
+        return channel.recorded_unit  # A thousandth of this would be too small for a signal.
     usual_uv = 1000 if channel.kind == "ecg" else 100
     return min(units.MICROVOLTS, key=lambda u: abs(np.log(span * units.factor(u) / usual_uv)))
 
@@ -158,9 +197,12 @@ def amplitude_warnings(channels: Iterable[Sized]) -> list[str]:
         size_uv = float(np.median([channel.span or 0 for channel in group])) * units.factor(unit)
         size = f"{size_uv:,.0f}" if size_uv >= 1 else f"{size_uv:.2g}"
         advice = f"The unit is given as {unit}, but the values look like {likely}."
+        if likely == unit:
+            advice = "Check the electrodes and the unit."
+        elif likely == "nV":
+            advice += " Few devices write nV: unconnected electrodes can be this large too."
         warnings.append(
             f"Implausible amplitude in {listed([channel.label for channel in group])}: about "
-            f"{size} µV from peak to peak. "
-            + (advice.replace("uV", "µV") if likely != unit else "Check the unit.")
+            f"{size} µV from peak to peak. " + advice.replace("uV", "µV")
         )
     return warnings

@@ -25,9 +25,13 @@ def decode_file(data: bytes) -> str:
     return decode(data.removeprefix(codecs.BOM_UTF8))
 
 
+def unpadded(data: bytes) -> bytes:
+    return data.lstrip(b"\0").partition(b"\0")[0]
+
+
 def field(data: bytes) -> str:
-    """A fixed-width field, padded with spaces or NULs."""
-    return decode(data.lstrip(b"\0").partition(b"\0")[0]).strip()
+    """A fixed-width field of plain letters and digits, padded with spaces or NULs."""
+    return decode(unpadded(data)).strip()
 
 
 def clean(text: str, most: int) -> str:

@@ -8,6 +8,9 @@ MICROVOLTS = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 # A micro sign that went through the wrong code page: UTF-8 as Latin-1, DOS, Shift JIS, GBK, lost.
 _MICRO = r"u|μ|micro|mikro|mc|âμ|î1⁄4|æ|\x83ê|ƒê|¦ì|\?|\ufffd"
 _PREFIXES = {"uV": _MICRO, "mV": "m|milli", "nV": "n|nano", "V": ""}
+# In Cyrillic letters, and in those letters taken for Western ones.
+_CYRILLIC = {"мкв": "uV", "ìêâ": "uV", "мв": "mV", "ìâ": "mV", "нв": "nV", "в": "V"}
+_BLANK = ("", "n/a", "na", "none", "-", "?")
 
 
 def normalise(unit: str) -> str:
@@ -17,7 +20,11 @@ def normalise(unit: str) -> str:
     for name, prefix in _PREFIXES.items():
         if re.fullmatch(f"({prefix})v(olts?)?", key):
             return name
-    return unit
+    return _CYRILLIC.get(key, unit)
+
+
+def is_blank(unit: str) -> bool:
+    return unit.lower() in _BLANK
 
 
 def shown_unit(recorded_unit: str) -> str:

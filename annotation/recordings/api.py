@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.readers.options import Options
 from annotation.core.api import ListView, caller, validated
 from annotation.recordings import access, datasets, editing, searching, serializers, uploads
 from annotation.recordings.receiving import UploadParser
@@ -27,7 +28,7 @@ class RecordingsView(ListView):
     )
     def get(self, request: Request) -> Response:
         filters = validated(serializers.RecordingFilterSerializer, request.query_params)
-        found = searching.search(caller(request), filters).defer("gaps")
+        found = searching.search(caller(request), filters).defer("gaps", "joins_s")
         return self.page(found, serializers.RecordingSerializer)
 
     @extend_schema(
@@ -41,7 +42,8 @@ class RecordingsView(ListView):
             dataset = access.dataset(user, body["dataset"], change=True)
         else:
             dataset = datasets.default_dataset(user)
-        recording_id, job = uploads.stage(body["files"], dataset, user)
+        options = Options(body["encoding"], body.get("rate_hz"), body["unit"])
+        recording_id, job = uploads.stage(body["files"], dataset, user, options, body["again"])
         return Response({"id": recording_id, "job": job.id}, status=202)
 
 

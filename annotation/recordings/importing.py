@@ -8,11 +8,14 @@ from pathlib import Path
 
 import numpy as np
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from analysis.errors import InputError
 from analysis.readers.archives import Scratch
 from analysis.readers.checking import finish
 from analysis.readers.finding import Batch, Candidate, entries_on_disk
+from analysis.readers.options import Options
 from analysis.readers.source import Block, Note, Signal, Source
 from analysis.readers.survey import Survey
 from analysis.readers.uniform import Run, uniform_source
@@ -34,6 +37,7 @@ class Outcome:
     duplicates: list[tuple[str, Recording]] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
     def duplicate_messages(self) -> list[str]:
         return [
@@ -48,10 +52,17 @@ def summary(messages: Sequence[str]) -> str:
     return " ".join(messages[:_MESSAGES_SHOWN]) + (f" And {rest:,} more." if rest > 0 else "")
 
 
-def import_paths(paths: Iterable[Path], dataset: Dataset, actor: User | None = None) -> Outcome:
+def import_paths(
+    paths: Iterable[Path],
+    dataset: Dataset,
+    actor: User | None = None,
+    options: Options | None = None,
+    again: bool = False,
+) -> Outcome:
     """Import files, zips and folders from this machine's disk."""
     with tempfile.TemporaryDirectory(prefix="eegpanel-") as folder:
-        return import_batch(Batch(entries_on_disk(paths), Scratch(Path(folder))), dataset, actor)
+        batch = Batch(entries_on_disk(paths), Scratch(Path(folder)), options)
+        return import_batch(batch, dataset, actor, again=again)
 
 
 def import_batch(
@@ -60,9 +71,14 @@ def import_batch(
     actor: User | None,
     first_id: uuid.UUID | None = None,
     progress: Progress = lambda fraction: None,
+    again: bool = False,
 ) -> Outcome:
-    """Import each recording whole or not at all. A bad one does not hold up the others."""
+    """Import each recording whole or not at all. A bad one does not hold up the others.
+
+    With `again`, files that the dataset already holds give a second recording beside the first.
+    """
     outcome = Outcome()
+    earlier = dataset.recordings.filter(state=Recording.State.READY, created_at__lt=timezone.now())
     done = 0
 
     def report(fraction: float) -> None:
@@ -72,7 +88,9 @@ def import_batch(
         report(0.0)
         recording_id = None if outcome.recordings else first_id
         try:
-            recording, is_new = _import(batch, candidate, dataset, actor, recording_id, report)
+            recording, is_new = _import(
+                batch, candidate, dataset, actor, recording_id, report, earlier if again else None
+            )
         except InputError as error:
             outcome.refused.append(str(error))
         else:
@@ -83,6 +101,7 @@ def import_batch(
         done += 1
     errors, outcome.ignored = batch.leftovers()
     outcome.refused += errors
+    outcome.notices = batch.notices
     return outcome
 
 
@@ -94,16 +113,32 @@ def _import(
     actor: User | None,
     recording_id: uuid.UUID | None,
     progress: Progress,
+    repeatable: QuerySet[Recording] | None,
 ) -> tuple[Recording, bool]:
-    """The recording, and whether it is new to the dataset."""
+    """The recording, and whether it is new. The files of `repeatable` ones may come again."""
     with batch.open(candidate) as (source, files):
         checksum = files.checksum()
+        first = None if repeatable is None else repeatable.filter(checksum=checksum).first()
+        if first:
+            # From now on it is the new recording that these files stand for.
+            dataset.recordings.filter(id=first.id).update(checksum="", upload_checksum="")
         try:
             recording = _store(source, candidate.name, dataset, recording_id, checksum, progress)
         except IntegrityError:
             return dataset.recordings.get(checksum=checksum), False
+    alike = dataset.recordings.filter(name=recording.name, fingerprint=recording.fingerprint)
+    if first := first or alike.exclude(id=recording.id).order_by("created_at").last():
+        _take_labels(recording, first)
     record(actor, "recording.imported", recording.id, after={"dataset": dataset.id})
     return recording, True
+
+
+def _take_labels(recording: Recording, first: Recording) -> None:
+    """A second import keeps the patient code above all, or a purge would leave it behind."""
+    recording.patient_code = first.patient_code or recording.patient_code
+    recording.stratum = first.stratum or recording.stratum
+    recording.tags = first.tags
+    recording.save(update_fields=["patient_code", "stratum", "tags"])
 
 
 def store_signals(
@@ -150,6 +185,8 @@ def _store(
         epoch_samples=source.epoch_samples,
         epoch_start_s=source.epoch_start_s,
         checksum=checksum,
+        patient_code=source.patient_code,
+        stratum=source.stratum,
     )
     survey = Survey(source)
 
@@ -172,6 +209,6 @@ def _store(
         )
     recording.fingerprint = survey.fingerprint()
     recording.import_warnings = survey.warnings()
-    recording.joins_s = survey.joins_s(notes)
+    recording.joins_s = survey.joins_s()
     recording.save(update_fields=["fingerprint", "import_warnings", "joins_s"])
     return recording

@@ -104,6 +104,7 @@ class Channel(models.Model):
     """One signal. A stored sample times `gain` plus `offset` is a value in `recorded_unit`.
 
     `electrode` is a name from `analysis.electrodes`, or empty. Two channels may share one.
+    `reference` is the electrode to which all of the recording's EEG is referred, or empty.
     """
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
@@ -111,6 +112,7 @@ class Channel(models.Model):
     index = models.PositiveSmallIntegerField()
     label = models.CharField(max_length=100)
     electrode = models.CharField(max_length=20, blank=True)
+    reference = models.CharField(max_length=20, blank=True, default="")
     kind = models.CharField(max_length=10, choices=[(kind, kind) for kind in electrodes.KINDS])
     rate_hz = models.FloatField()
     bad = models.BooleanField(default=False)

@@ -84,6 +84,17 @@ class UploadSerializer(Serializer):
         error_messages={"required": "Choose at least one file."},
     )
     dataset = serializers.UUIDField(required=False, help_text="Your own, by default.")
+    encoding = Encoding()
+    rate_hz = Number(required=False, help_text="For EEG saved as text that states no rate.")
+    unit = serializers.CharField(
+        max_length=20,
+        default="",
+        allow_blank=True,
+        help_text="For EEG saved as text that states no unit: nV, uV, mV or V.",
+    )
+    again = serializers.BooleanField(
+        default=False, help_text="Import files that the dataset already holds, as new recordings."
+    )
 
 
 class UploadStartedSerializer(Serializer):
@@ -131,6 +142,9 @@ class RecordingChannelSerializer(Serializer):
 class RecordingDetailSerializer(RecordingSerializer):
     channels = RecordingChannelSerializer(many=True)
     gaps = GapSerializer(many=True)
+    joins_s = serializers.ListField(
+        child=serializers.FloatField(), help_text="Where the signal was cut, apart from epochs."
+    )
     warnings = serializers.SerializerMethodField()
 
     @extend_schema_field(serializers.ListField(child=serializers.CharField()))

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 from uuid import UUID
@@ -13,6 +14,7 @@ from analysis.errors import InputError
 from analysis.readers.archives import Scratch, is_clutter
 from analysis.readers.files import Entry, combined_checksum
 from analysis.readers.finding import Batch
+from analysis.readers.options import Options
 from annotation.accounts.models import User
 from annotation.jobs.models import Job
 from annotation.jobs.queue import enqueue
@@ -27,7 +29,9 @@ _GONE = "The uploaded files are no longer there. Upload them again."
 
 
 @transaction.atomic
-def stage(files: Sequence[ReceivedFile], dataset: Dataset, owner: User) -> tuple[UUID, Job]:
+def stage(
+    files: Sequence[ReceivedFile], dataset: Dataset, owner: User, options: Options, again: bool
+) -> tuple[UUID, Job]:
     """Store the files and queue their import.
 
     Returns the id that the first recording will have, or has if these files came before.
@@ -39,10 +43,11 @@ def stage(files: Sequence[ReceivedFile], dataset: Dataset, owner: User) -> tuple
     )
     rows = ((upload.id, index, chunk) for index, chunk in enumerate(_chunks(files)))
     binary.copy(UploadChunk, {"upload_id": "uuid", "index": "int4", "data": "bytea"}, rows)
-    checksum = _checksum(upload)
+    checksum = _checksum(upload, options)
     earlier = dataset.recordings.filter(Q(checksum=checksum) | Q(upload_checksum=checksum)).first()
-    promised = earlier.id if earlier else upload.id
-    return promised, enqueue("import", {"upload": upload.id, "id": promised}, owner, dataset.id)
+    promised = earlier.id if earlier and not again else upload.id
+    params = {"upload": upload.id, "id": promised, "options": asdict(options), "again": again}
+    return promised, enqueue("import", params, owner, dataset.id)
 
 
 def _chunks(files: Sequence[ReceivedFile]) -> Iterator[bytes]:
@@ -54,8 +59,8 @@ def _chunks(files: Sequence[ReceivedFile]) -> Iterator[bytes]:
             yield file.read(min(_CHUNK_BYTES, size - done))
 
 
-def _checksum(upload: Upload) -> str:
-    return combined_checksum(file["sha256"] for file in upload.files)
+def _checksum(upload: Upload, options: Options) -> str:
+    return combined_checksum((file["sha256"] for file in upload.files), asdict(options))
 
 
 def import_upload(run: Run) -> dict[str, Any]:
@@ -67,11 +72,14 @@ def import_upload(run: Run) -> dict[str, Any]:
     def report(fraction: float) -> None:
         run.progress(_FETCHING_SHARE + (1 - _FETCHING_SHARE) * fraction, "Importing…")
 
+    options, again = Options(**run.params.get("options", {})), run.params.get("again", False)
     with tempfile.TemporaryDirectory(prefix="eegpanel-upload-") as folder:
         scratch = Scratch(Path(folder))
-        batch = Batch(_fetch(upload, scratch, run), scratch)
-        outcome = importing.import_batch(batch, upload.dataset, upload.owner, upload.id, report)
-    Recording.objects.filter(id=upload.id).update(upload_checksum=_checksum(upload))
+        batch = Batch(_fetch(upload, scratch, run), scratch, options)
+        outcome = importing.import_batch(
+            batch, upload.dataset, upload.owner, upload.id, report, again
+        )
+    Recording.objects.filter(id=upload.id).update(upload_checksum=_checksum(upload, options))
     if not Recording.objects.filter(id=run.params["id"]).exists():
         raise InputError(importing.summary(outcome.refused + outcome.duplicate_messages()))
     upload.delete()
@@ -83,6 +91,8 @@ def import_upload(run: Run) -> dict[str, Any]:
         "duplicates": [earlier.id for _, earlier in outcome.duplicates],
         "refused": outcome.refused,
         "ignored": len(outcome.ignored),
+        "ignored_files": outcome.ignored,
+        "notices": outcome.notices,
     }
 
 

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import migrations, models
 from django.db.models import Max, Q
 
@@ -7,7 +9,7 @@ from analysis.readers.source import Note
 _MAY_BE_A_JOIN = r"boundary|edge|-99|bad_acq_skip|new\s+segment|dc\s+correction"
 
 
-def find_stored_joins(apps, schema_editor):
+def find_stored_joins(apps: Any, schema_editor: Any) -> None:
     """Recordings that are already stored have their joins among their annotations."""
     recordings = apps.get_model("recordings", "Recording").objects
     marks = apps.get_model("recordings", "Annotation").objects.filter(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from analysis.errors import InputError
 from analysis.readers import text
-from analysis.readers.source import listed
 from eegpanel import installation
+from eegpanel.commands import reading_options
 
 if TYPE_CHECKING:
     from annotation.accounts.models import User
@@ -24,6 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--user", metavar="NAME", help="whose recordings these are (default: administrators')"
     )
     parser.add_argument("--dataset", metavar="NAME", help="the dataset, made if it is not there")
+    parser.add_argument(
+        "--again",
+        action="store_true",
+        help="also import files that the dataset already holds, as new recordings",
+    )
+    reading_options.add_arguments(parser)
     installation.add_data_dir(parser)
 
 
@@ -31,23 +37,26 @@ def run(args: argparse.Namespace) -> int:
     """Print each recording's id and name. Good files are kept even if others are refused."""
     for path in args.paths:
         path.stat()
+    options = reading_options.chosen(args)
     with installation.opened(args.data_dir):
         from annotation.recordings import datasets, importing, review
 
         user = datasets.account(args.user) if args.user else None
         dataset = _dataset(user, args.dataset)
-        outcome = importing.import_paths(args.paths, dataset, user)
+        outcome = importing.import_paths(args.paths, dataset, user, options, args.again)
         for recording in outcome.recordings:
             print(recording.id, recording.name)
             for warning in review.warnings(recording):
                 _note(f"{recording.name}: Warning: {warning}")
-    for message in outcome.duplicate_messages():
+    for message in outcome.notices + outcome.duplicate_messages():
         _note(message)
+    if outcome.duplicates:
+        _note("To import such files as new recordings, add --again.")
     if outcome.recordings:
         readers = "" if user else " Administrators can share it under Recordings, Datasets."
         _note(f"Imported {len(outcome.recordings):,} into the dataset {dataset.name}.{readers}")
     if outcome.ignored:
-        _note(f"Left out, as not recordings: {listed(outcome.ignored)}.")
+        _note(f"Left out, as not recordings: {', '.join(outcome.ignored)}.")
     for message in outcome.refused:
         _note(f"eegpanel import: {message}")
     return 1 if outcome.refused else 0

@@ -8,17 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from analysis.readers.inspection import inspect
+from eegpanel.commands import reading_options
 
 _MOST_ROWS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording, or a zip of one")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a recording, or a zip or folder of one"
+    )
     parser.add_argument("--json", action="store_true", help="print everything, as JSON")
+    reading_options.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    found = inspect(args.file)
+    found = inspect(args.file, reading_options.chosen(args))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     print(json.dumps(found, indent=2) if args.json else "\n".join(_lines(found)))
@@ -31,11 +35,20 @@ def _lines(found: dict[str, Any]) -> list[str]:
     for channel in found["channels"]:
         numbers = (channel[key] for key in ("rate_hz", "min", "max"))
         shown = ("-" if number is None else f"{number:.6g}" for number in numbers)
-        electrode = channel["electrode"] or "-"
-        lines.append(row(channel["label"], electrode, channel["kind"], *shown, channel["unit"]))
-    for key in ("annotations", "gaps"):
-        if items := found[key]:
-            lines += ["", f"{key.title()} ({len(items):,})"]
+        electrode = channel["name"] or "-"
+        unit = channel["unit"] + ("  (marked bad)" if channel["bad"] else "")
+        lines.append(row(channel["label"], electrode, channel["kind"], *shown, unit))
+    if reference := found["reference"]:
+        has_channel = any(channel["electrode"] == reference for channel in found["channels"])
+        lines += [
+            "",
+            f"Reference: {reference}" + ("" if has_channel else ", shown as a zero channel"),
+        ]
+    joins = [{"onset_s": at_s, "duration_s": 0.0} for at_s in found["joins_s"]]
+    sections = {"Annotations": found["annotations"], "Gaps": found["gaps"], "Joins": joins}
+    for title, items in sections.items():
+        if items:
+            lines += ["", f"{title} ({len(items):,})"]
             lines += [_interval(**item) for item in items[:_MOST_ROWS]]
             lines += ["  ... --json lists them all"] * (len(items) > _MOST_ROWS)
     if found["warnings"]:
@@ -43,6 +56,9 @@ def _lines(found: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _interval(onset_s: float, duration_s: float, text: str = "") -> str:
+def _interval(
+    onset_s: float, duration_s: float, text: str = "", extra: dict[str, Any] | None = None
+) -> str:
     length = f" for {duration_s:g} s" if duration_s else ""
-    return f"{onset_s:12.3f} s{length}  {text}".rstrip()
+    columns = " ".join(f"{name}={value}" for name, value in (extra or {}).items())
+    return f"{onset_s:12.3f} s{length}  {text}  {columns}".rstrip()
