@@ -19,6 +19,7 @@ from analysis.figures.panels import (
     panel_grid,
     symmetric_limit,
 )
+from analysis.figures.scalp_maps import scalp_maps
 from analysis.figures.style import (
     BLUE,
     DIVERGING,
@@ -61,6 +62,24 @@ def subject_timelines(group: Group, comparison: int, first: str) -> Figure:
         ncols=2,
     )
     return figure
+
+
+def subject_maps(
+    group: Group, comparison: int, times_s: np.ndarray, subjects: Sequence[int]
+) -> Figure:
+    """A row of scalp maps per subject, on a scale that is the same for all of the group."""
+    samples = np.abs(group.times_s[:, None] - times_s).argmin(axis=0)
+    everyone_uv = group.difference_uv[:, comparison, :, 0][:, :, samples]
+    return scalp_maps(
+        group.electrodes,
+        everyone_uv[subjects],
+        [group.subjects[one] for one in subjects],
+        [f"{1000 * time_s:.0f}" for time_s in times_s],
+        title=TIME_LABEL,
+        label="Difference (µV)",
+        limit_uv=symmetric_limit(everyone_uv, 99),
+        marked=group.direction[subjects, comparison, :, 0][:, :, samples] != 0,
+    )
 
 
 def count_spectrograms(group: Group, comparison: int) -> Figure:

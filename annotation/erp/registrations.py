@@ -7,6 +7,7 @@ from annotation.erp import changes, observing, picks
 from annotation.erp.analyses import peaks
 from annotation.erp.analyses.consistency import options as consistency
 from annotation.erp.analyses.erfia import options as erfia
+from annotation.erp.analyses.measures import options as measures
 from annotation.erp.models import KIND, PICKING
 from annotation.jobs.registry import register_handler
 from annotation.recordings.models import Recording
@@ -24,6 +25,7 @@ register(
         tabs=[
             Tab("Subjects", "study-erp-subjects"),
             Tab("Preparation", "study-erp-preparation"),
+            Tab("Waveforms", "study-erp-waveforms"),
             Tab("Peaks", "study-erp-peaks"),
         ],
         phases=lambda study: (DRAFT, PICKING, CLOSED),
@@ -31,8 +33,8 @@ register(
         obstacle=observing.obstacle,
         on_enter=lambda study, actor: None,
         guidance={
-            DRAFT: "Add subjects and prepare their epochs. Algorithms and whole-epoch statistics "
-            "can run from then on; open picking if scorers are to pick peaks.",
+            DRAFT: "Add subjects and prepare their epochs. From then on you can see the waveforms "
+            "and run analyses; open picking if scorers are to pick peaks.",
             PICKING: "Scorers pick the peaks on each subject's average and then on every trial, "
             "blind to its condition and to each other.",
             CLOSED: "The picks are final. Run the algorithms and their agreement under Results.",
@@ -49,6 +51,7 @@ register_handler(
 register_export(
     Export(KIND, "picks", "One row per method, trial and peak.", COLUMNS, picks.export_rows)
 )
+measures.register()
 peaks.register()
 erfia.register()
 consistency.register()

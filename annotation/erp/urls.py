@@ -1,7 +1,8 @@
 from django.urls import path
 
 from annotation.erp import pages as views
-from annotation.erp.api import areas, picking, protocol, subjects, tables
+from annotation.erp.api import areas, averages, picking, protocol, subjects, tables
+from annotation.erp.viewing.page import waveforms
 from annotation.studies.urls import STUDY
 
 SUBJECT = STUDY + "subjects/<uuid:subject_id>/"
@@ -13,6 +14,8 @@ api = [
     path(STUDY + "methods/", tables.MethodsView.as_view(), name="api-erp-methods"),
     path(STUDY + "methods/<uuid:method_id>/", tables.MethodView.as_view(), name="api-erp-method"),
     path(STUDY + "picks/", picking.PicksView.as_view(), name="api-erp-picks"),
+    path(STUDY + "averages/", averages.AveragesView.as_view(), name="api-erp-averages"),
+    path(STUDY + "epochs.zip", averages.MneDownloadView.as_view(), name="api-erp-download"),
     path(STUDY + "subjects/", subjects.SubjectsView.as_view(), name="api-erp-subjects"),
     path(SUBJECT, subjects.SubjectView.as_view(), name="api-erp-subject"),
     path(SUBJECT + "trials/", subjects.TrialsView.as_view(), name="api-erp-trials"),
@@ -35,6 +38,7 @@ pages = [
     path(STUDY + "subjects/", views.subjects, name="study-erp-subjects"),
     path(SUBJECT, views.subject, name="study-erp-subject"),
     path(STUDY + "preparation/", views.preparation, name="study-erp-preparation"),
+    path(STUDY + "waveforms/", waveforms, name="study-erp-waveforms"),
     path(STUDY + "peaks/", views.peaks, name="study-erp-peaks"),
     path(STUDY + "pick/", views.pick, name="study-pick"),
 ]

@@ -9,7 +9,7 @@ from django.utils import timezone
 from annotation.accounts.models import Token, User
 from annotation.audit.models import Entry
 from annotation.detection.models import Detection, DetectionSet, FittedModel
-from annotation.erp.models import Epochs, Method, Pick, Subject
+from annotation.erp.models import Block, Epochs, Method, Pick, Subject
 from annotation.jobs.models import Job
 from annotation.reader.models import SavedMontage
 from annotation.recordings.models import Annotation, Channel, Dataset, DatasetMember, Recording
@@ -94,6 +94,8 @@ def grow_erp(world, numbers):
     subject = Subject.objects.get(pk=world.ids["subject_id"])
     subjects = copies(subject, numbers, number=int, recording_id=lambda n: recordings[n].pk)
     copies(Epochs.objects.get(pk=subject.pk), numbers, subject_id=lambda n: subjects[n].pk)
+    block = Block.objects.get(epochs=subject.pk, electrode="Cz")
+    copies(block, numbers, epochs_id=lambda n: subjects[n].pk)
     copies(Method.objects.get(pk=world.ids["method_id"]), numbers, name=str)
     member = Member.objects.get(user=world.people["scorer"].user)
     copies(Pick.objects.first(), numbers, member_id=member.pk, subject_id=lambda n: subjects[n].pk)

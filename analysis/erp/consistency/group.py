@@ -8,6 +8,7 @@ from scipy import special
 
 from analysis.erp.consistency.signals import within
 from analysis.erp.consistency.subject import MIN_TRIALS
+from analysis.erp.erfia.averages import mean_of_subjects
 from analysis.errors import InputError
 
 
@@ -55,7 +56,8 @@ class Group:
     """All subjects' tests in one domain.
 
     difference_uv, t, direction: subjects × comparisons × electrodes × frequencies × times.
-        ``direction`` is the sign of t where it is significant, and 0 elsewhere.
+        ``direction`` is the sign of t where it is significant, and 0 elsewhere. The other two
+        are NaN where a subject was not tested or lacks the electrode.
     trials, critical_t: subjects × comparisons × 2.
     p: subjects × comparisons; the least corrected p of any point.
     """
@@ -90,22 +92,32 @@ class Group:
         """Subjects × comparisons."""
         return self.trials.min(axis=2) >= MIN_TRIALS
 
+    def tested_at(self, comparison: int) -> np.ndarray:
+        """Subjects × electrodes."""
+        return np.isfinite(self.difference_uv[:, comparison, :, 0, 0])
+
     def counts(self) -> np.ndarray:
         """Subjects significant at each point: comparisons × electrodes × frequencies × times."""
         return np.count_nonzero(self.direction, axis=0)
 
     def mean_difference_uv(self, comparison: int) -> np.ndarray:
         """Electrodes × frequencies × times, every tested subject weighing the same."""
-        return self.difference_uv[self.tested[:, comparison], comparison].mean(axis=0)
+        return mean_of_subjects(list(self.difference_uv[:, comparison]))
 
     def field_power_uv(self) -> np.ndarray:
         """The difference wave's SD over electrodes: subjects × comparisons × times."""
-        return self.difference_uv[:, :, :, 0].std(axis=2)
+        waves_uv = np.ma.masked_invalid(self.difference_uv[:, :, :, 0])
+        return waves_uv.std(axis=2).filled(np.nan)
+
+    def significant_bins(self, comparison: int, window: Window) -> np.ndarray:
+        """Subjects × electrodes: how many of the window's points are significant."""
+        mask = window.mask(self.electrodes, self.frequencies_hz, self.times_s)
+        return np.count_nonzero(self.direction[:, comparison] * mask, axis=(2, 3))
 
     def count(self, comparison: int, window: Window, chance: float) -> WindowCount:
         mask = window.mask(self.electrodes, self.frequencies_hz, self.times_s)
         inside = self.direction[:, comparison][:, mask]
-        tested = self.tested[:, comparison]
+        tested = self.tested_at(comparison)[:, mask.any(axis=(1, 2))].any(axis=1)
         p = binomial_p(int(inside.any(axis=1).sum()), int(tested.sum()), chance)
         return WindowCount(tested, inside.max(axis=1) > 0, inside.min(axis=1) < 0, p)
 
@@ -121,4 +133,4 @@ def grand_averages(found: Sequence[Mapping[str, np.ndarray]]) -> dict[str, np.nd
     for arrays in found:
         for condition, mean_uv in zip(arrays["conditions"], arrays["means_uv"], strict=True):
             means.setdefault(str(condition), []).append(mean_uv)
-    return {condition: np.mean(each, axis=0) for condition, each in means.items()}
+    return {condition: mean_of_subjects(each) for condition, each in means.items()}

@@ -114,6 +114,21 @@ def examine_subject(
     return found
 
 
+def at_all_electrodes(arrays: dict[str, np.ndarray], has: np.ndarray) -> dict[str, np.ndarray]:
+    """Widen one domain's arrays to the study's electrodes, of which the subject ``has`` some."""
+    widened = dict(arrays)
+    for name, missing in {
+        "difference_uv": np.nan,
+        "t": np.nan,
+        "direction": 0,
+        "means_uv": np.nan,
+    }.items():
+        if (own := arrays.get(name)) is not None:
+            widened[name] = np.full((len(own), len(has), *own.shape[2:]), missing, own.dtype)
+            widened[name][:, has] = own
+    return widened
+
+
 def _compare(
     trials: np.ndarray,
     conditions: np.ndarray,

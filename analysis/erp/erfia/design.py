@@ -33,6 +33,8 @@ class Design:
     used: np.ndarray  # every stimulus of every subject in turn; true where it is a row
     incomplete: dict[str, int]  # per variable, the kept trials that have no value for it
     codings: list[str]  # how each centred or categorical variable was coded
+    # Per fixed column, the subjects who cannot show its effect: those without a target, say.
+    lacking: list[set[int]]
 
 
 def build_design(
@@ -66,7 +68,15 @@ def build_design(
         model.random, columns, len(owners), "random", MAX_RANDOM_COLUMNS
     )
     codings = [code[1] for code in coded.values() if code[1]]
-    design = Design(fixed, random, fixed_labels, random_labels, owners, used, incomplete, codings)
+    lacking = {key: _lacking(offered[key], columns[key], owners) for key in columns}
+    by_column = [
+        set().union(*factors)
+        for term in [(), *model.fixed]
+        for factors in product(*(lacking[key] for key in term))
+    ]
+    design = Design(
+        fixed, random, fixed_labels, random_labels, owners, used, incomplete, codings, by_column
+    )
     _check_levels(design, model.covariance)
     _check_rank(design)
     return design
@@ -128,6 +138,21 @@ def _code(variable: Variable, values: np.ndarray, model: Model) -> tuple[_Column
     levels = [level for level in sorted(counts) if level != reference]
     columns = {f"{label}: {level} vs {reference}": (values == level) * 1.0 for level in levels}
     return columns, f"{label} is compared with {reference}"
+
+
+def _lacking(variable: Variable, columns: _Columns, owners: np.ndarray) -> list[set[int]]:
+    """Per column of a variable, the subjects in whose trials it makes no comparison.
+
+    Nobody lacks a variable that differs only between subjects.
+    """
+    is_reference = ~np.any(list(columns.values()), axis=0)
+    subjects = set(owners.tolist())
+    found = []
+    for column in columns.values():
+        compared = variable.numeric | is_reference | (column == 1)
+        same = {one for one in subjects if len(np.unique(column[compared & (owners == one)])) < 2}
+        found.append(set() if same == subjects else same)
+    return found
 
 
 def _matrix(

@@ -1,6 +1,6 @@
-"""What the two whole-epoch analyses share: form fields and checks."""
+"""What the analyses of whole epochs share: form fields and checks."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +9,13 @@ from rest_framework import serializers
 from analysis.errors import InputError
 from annotation.core.api import Number, Serializer
 from annotation.erp import prepared
+from annotation.erp.analyses.wording import listed
+from annotation.erp.models import Protocol
 from annotation.erp.names import meant
 from annotation.jobs.run import Part
 from annotation.studies.models import Study
 
-_NAME_ELECTRODES = ("electrodes", "peak_electrode", "spectrogram_electrode")
+_NAME_ELECTRODES = ("electrodes", "peak_electrode", "spectrogram_electrode", "main_electrode")
 
 
 class EpochOptions(Serializer):
@@ -22,6 +24,10 @@ class EpochOptions(Serializer):
     @cached_property
     def layout(self) -> prepared.Layout:
         return prepared.layout(self.context["study"])
+
+    @cached_property
+    def protocol(self) -> Protocol:
+        return Protocol.of(self.context["study"])
 
     def check(self, options: dict[str, Any]) -> None:
         """Complete the options in place, and raise InputError if they could not be run."""
@@ -33,14 +39,15 @@ class EpochOptions(Serializer):
         def spelt(typed: Any) -> Any:
             if isinstance(typed, list):
                 return list(map(spelt, typed))
-            return meant(typed, self.layout.electrodes) if isinstance(typed, str) else typed
+            return meant(typed, self.layout.all_electrodes) if isinstance(typed, str) else typed
 
         if type(data) is dict:
             data = data | {name: spelt(data[name]) for name in _NAME_ELECTRODES if name in data}
         return super().to_internal_value(data)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        attrs["electrodes"] = [one for one in self.layout.electrodes if one in attrs["electrodes"]]
+        chosen = attrs["electrodes"]
+        attrs["electrodes"] = [one for one in self.layout.all_electrodes if one in chosen]
         check_inside_epoch(self.layout, "The analysed time", attrs["start_s"], attrs["stop_s"])
         self.check(attrs)
         return attrs
@@ -72,12 +79,38 @@ def seconds(label: str, **options: Any) -> Number:
 
 
 def electrodes_field(layout: prepared.Layout, preferred: Sequence[str]) -> Any:
-    """Ticks the paper's electrodes where the study has most of them, and otherwise all."""
-    shared = {name for name in layout.electrodes if name in preferred}
-    default = shared if 2 * len(shared) > len(preferred) else set(layout.electrodes)
+    """Offers every electrode, and ticks those that at least half of the subjects have.
+
+    Where these include most of the ``preferred`` ones, it ticks only those.
+    """
+    subjects = len(layout.subjects)
+    having = {name: subjects - len(layout.lacking(name)) for name in layout.all_electrodes}
+    usual = {name for name, count in having.items() if 2 * count >= subjects} or set(having)
+    wanted = usual & set(preferred)
     return serializers.MultipleChoiceField(
-        label="Electrodes", choices=list(layout.electrodes), default=default, allow_empty=False
+        label="Electrodes",
+        choices=[
+            (name, name if count == subjects else f"{name} (in {count} of {subjects} subjects)")
+            for name, count in having.items()
+        ],
+        default=wanted if 2 * len(wanted) > len(preferred) else usual,
+        allow_empty=False,
     )
+
+
+def electrode_warnings(layout: prepared.Layout, electrodes: Sequence[str]) -> Iterator[str]:
+    """Each electrode is analysed in the subjects who have it, and the result says who has not."""
+    lacking = [
+        f"{subject.name} has no {listed(missing)}"
+        for subject in layout.subjects
+        if (missing := [name for name in electrodes if name not in subject.electrodes])
+    ]
+    if lacking:
+        yield f"Each electrode is analysed in the subjects who have it: {'; '.join(lacking)}."
+
+
+def seed_field() -> serializers.IntegerField:
+    return serializers.IntegerField(label="Seed", default=0, min_value=0, max_value=2**32 - 1)
 
 
 def alpha_field(help_text: str = "") -> Number:
@@ -92,13 +125,15 @@ def latest_s(layout: prepared.Layout, wanted_s: float) -> float:
 
 def check_inside_epoch(layout: prepared.Layout, what: str, start_s: float, stop_s: float) -> None:
     period_s = 1 / layout.rate_hz
-    if stop_s - start_s < period_s:
+    if stop_s - start_s < period_s - 1e-9:
         raise InputError(f"{what} must end at least a sample after it starts.")
     if start_s < layout.start_s - period_s or stop_s > layout.stop_s + period_s + 1e-9:
         raise InputError(
             f"{what}, {start_s:g} to {stop_s:g} s, must lie inside the epochs, which run from "
             f"{layout.start_s:.3f} to {layout.stop_s:.3f} s."
         )
+    if start_s > layout.stop_s + 1e-9 or stop_s <= layout.start_s + 1e-9:
+        raise InputError(f"{what}, {start_s:g} to {stop_s:g} s, holds no sample of the epochs.")
 
 
 def check_unchanged(layout: prepared.Layout, parts: Iterable[Part]) -> None:

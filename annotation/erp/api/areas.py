@@ -51,10 +51,11 @@ def _csv(layout: prepared.Layout, options: erfia.Options) -> Iterator[str]:
 
     edges_s = erfia.edges_of(options)
     spans = list(pairwise(edges_s.round(9)))
-    places = [_line([electrode, *span]) for electrode in options["electrodes"] for span in spans]
     for subject in layout.subjects:
+        electrodes = [name for name in options["electrodes"] if name in subject.electrodes]
+        places = [_line([electrode, *span]) for electrode in electrodes for span in spans]
         rejected, latencies_s = erfia.measure(subject.id, layout, options)
-        epochs = prepared.load_epochs(subject.id, options["electrodes"])
+        epochs = prepared.load_epochs(subject.id, electrodes)
         areas = interval_areas(epochs.data_uv, epochs.times_s, edges_s)
         columns = [epochs.trial_numbers, *(one.values(epochs) for one in variables)]
         columns.append(latencies_s.round(6))

@@ -15,7 +15,6 @@ from analysis.errors import InputError
 from annotation.core.api import Number, Serializer
 from annotation.erp import prepared
 from annotation.erp.analyses import epoch_common as common
-from annotation.erp.models import Protocol
 from annotation.erp.names import meant
 from annotation.jobs.registry import register_handler
 from annotation.results.registry import Analysis, register_analysis
@@ -26,9 +25,10 @@ MAP_STEP_S = 0.02
 _MOST_MAP_TIMES = 21
 _MOST_COMPARISONS = 15
 _MOST_WINDOWS = 30
+_WHOLE_ERP: dict[str, Any] = {"low_hz": None, "high_hz": None, "electrodes": []}
 # After Table 1 of the paper.
 _PAPER_WINDOWS: list[dict[str, Any]] = [
-    {"low_hz": None, "high_hz": None, "electrodes": [], **window}
+    _WHOLE_ERP | window
     for window in (
         {"name": "P300", "start_s": 0.3, "stop_s": 0.4},
         {"name": "P3a and P3b", "start_s": 0.2, "stop_s": 0.4},
@@ -81,6 +81,16 @@ class ConsistencyOptions(common.EpochOptions):
         """Those of each subject's kept trials."""
         return [np.array(epochs.conditions)[epochs.kept] for epochs in self.layout.stored]
 
+    @cached_property
+    def _usual_windows(self) -> list[dict[str, Any]]:
+        """Those drawn in the viewer, and then the paper's."""
+        drawn = [
+            _WHOLE_ERP | {key: row[key] for key in ("name", "start_s", "stop_s")}
+            for row in self.protocol.windows
+        ]
+        names = {row["name"] for row in drawn}
+        return drawn + [row for row in _PAPER_WINDOWS if row["name"] not in names]
+
     def get_fields(self) -> dict[str, Any]:
         return common.grouped(
             {
@@ -128,7 +138,7 @@ class ConsistencyOptions(common.EpochOptions):
                 child=serializers.CharField(max_length=40),
                 label="Electrodes",
                 default=list,
-                max_length=len(self.layout.electrodes),
+                max_length=len(self.layout.all_electrodes),
             )
 
         latest_s = common.latest_s(self.layout, 1.0)
@@ -136,7 +146,9 @@ class ConsistencyOptions(common.EpochOptions):
             NamedWindow,
             max_length=_MOST_WINDOWS,
             default=[
-                row for row in _PAPER_WINDOWS if row["stop_s"] <= latest_s and self._can_test(row)
+                row
+                for row in self._usual_windows
+                if row["stop_s"] <= latest_s and self._can_test(row)
             ],
             label="Windows",
             help_text="A subject counts in a window if significant anywhere in it. A window with "
@@ -145,7 +157,7 @@ class ConsistencyOptions(common.EpochOptions):
         )
 
     def _signal_fields(self) -> dict[str, Any]:
-        prepared_up_to_hz = Protocol.of(self.context["study"]).settings.low_pass_hz
+        prepared_up_to_hz = self.protocol.settings.low_pass_hz
         return {
             "electrodes": common.electrodes_field(self.layout, PRESETS["holler-2013"].electrodes),
             "start_s": common.seconds("From", default=0.0),
@@ -179,17 +191,16 @@ class ConsistencyOptions(common.EpochOptions):
                 default=False,
                 help_text="This doubles the rate of false positives.",
             ),
-            "seed": serializers.IntegerField(
-                label="Seed", default=0, min_value=0, max_value=2**32 - 1
-            ),
+            "seed": common.seed_field(),
         }
 
     def _figure_fields(self) -> dict[str, Any]:
+        electrodes = [(name, name) for name in self.layout.all_electrodes]
         return {
             "map_start_s": common.seconds("Scalp maps from", default=0.2),
             "map_stop_s": common.seconds("Scalp maps up to", default=0.4),
             "spectrogram_electrode": serializers.ChoiceField(
-                [("", "Pz, or else the first"), *((name, name) for name in self.layout.electrodes)],
+                [("", "Pz, or else the first"), *electrodes],
                 label="Subjects' spectrograms at",
                 default="",
             ),
@@ -228,7 +239,7 @@ class ConsistencyOptions(common.EpochOptions):
                 )
 
     def _check_windows(self, options: Options, plan: Plan) -> None:
-        """The paper's windows give way where they do not fit; the user's own are refused."""
+        """Default windows give way where they do not fit; those typed here are refused."""
         times_s, electrodes = self.layout.stored[0].times_s, options["electrodes"]
         erp_s = times_s[within(times_s, plan.start_s, plan.stop_s)]
         spectra = plan.spectrogram(times_s)
@@ -254,7 +265,7 @@ class ConsistencyOptions(common.EpochOptions):
                     )
                 rows.append(row)
             except InputError:
-                if row not in _PAPER_WINDOWS:
+                if row not in self._usual_windows:
                     raise
         options["windows"] = rows
 
@@ -272,7 +283,7 @@ class ConsistencyOptions(common.EpochOptions):
 
 
 def _obstacle(study: Study) -> str | None:
-    if obstacle := common.obstacle(study):
+    if obstacle := prepared.obstacle(study):
         return obstacle
     if len(prepared.layout(study).conditions) < 2:
         return "This analysis compares conditions, and the epochs have only one."

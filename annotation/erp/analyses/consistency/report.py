@@ -13,11 +13,13 @@ from analysis.erp.consistency.group import Group
 from analysis.erp.consistency.signals import WINDOW_S
 from analysis.erp.consistency.subject import ERP, MIN_TRIALS, TIME_FREQUENCY, Plan
 from analysis.figures import consistency as figures
-from analysis.figures.consistency_maps import mappable, scalp_maps
 from analysis.figures.panels import line_panels, symmetric_limit
+from analysis.figures.scalp_maps import how_to_read, why_no_maps
 from annotation.core.plain import fingerprint
+from annotation.erp.analyses.consistency import bins, tables
 from annotation.erp.analyses.consistency import options as consistency
-from annotation.erp.analyses.consistency import tables
+from annotation.erp.analyses.epoch_common import electrode_warnings
+from annotation.erp.analyses.subject_tables import subjects_section
 from annotation.erp.analyses.wording import listed, outlier_warnings, p_text, span_ms
 from annotation.erp.prepared import Layout
 from annotation.results.findings import Findings, Plot, Section, Table
@@ -49,6 +51,12 @@ class Outcome:
     def labels(self) -> list[str]:
         return [comparison.label for comparison in self.plan.comparisons]
 
+    @property
+    def tested_subjects(self) -> list[str]:
+        """Those who count in at least one comparison."""
+        group = self.groups[ERP]
+        return list(np.array(group.subjects)[group.tested.any(axis=1)].tolist())
+
     def pages(self, name: str, comparison: int | None = None) -> Iterator[tuple[str, list[int]]]:
         """The tested subjects, as many at a time as fit one figure, with that figure's name."""
         tested = self.groups[ERP].tested
@@ -64,6 +72,7 @@ def findings(outcome: Outcome) -> Findings:
     plan, groups = outcome.plan, outcome.groups
     windows = tables.window_rows(groups, plan, consistency.windows_of(outcome.options))
     subjects = tables.subject_rows(groups, plan)
+    bin_rows = bins.bin_rows(groups[ERP], plan, consistency.windows_of(outcome.options))
     sections = [
         Section(
             "Who shows the difference",
@@ -71,6 +80,7 @@ def findings(outcome: Outcome) -> Findings:
             "still have the effect: with few trials the test misses much.",
             _overview(outcome, windows, subjects),
         ),
+        Section("How long and where", items=_bins(outcome, bin_rows)),
         Section("ERPs", items=_erps(outcome)),
         _maps_section(outcome),
     ]
@@ -83,13 +93,17 @@ def findings(outcome: Outcome) -> Findings:
     every_point = (tables.counts_table(domain, group, plan) for domain, group in groups.items())
     return Findings(
         sentence=_sentence(outcome, windows),
-        sections=[*sections, Section("Every point", items=every_point)],
+        sections=[
+            *sections,
+            subjects_section(outcome.layout, outcome.tested_subjects),
+            Section("Every point", items=every_point),
+        ],
         inputs_hash=fingerprint(outcome.layout.inputs_hash, outcome.options),
-        summary={"tests": subjects, "windows": windows},
+        summary={"tests": subjects, "windows": windows, "bins": bin_rows},
         methods=_methods(outcome),
         citations=_CITATIONS,
         included=_included(outcome),
-        warnings=[*outlier_warnings(outcome.outliers), *_warnings(outcome)],
+        warnings=list(_warnings(outcome)),
         seed=plan.seed,
     )
 
@@ -101,11 +115,14 @@ def _counts_text(outcome: Outcome, domain: str) -> str:
     texts = [f"{some} of {counted(of, 'subject')} for {label}" for some, of, label in counts]
     if len(texts) <= 3:
         return f"differed significantly in {listed(texts)}"
-    fewest, most = texts[significant.argmin()], texts[significant.argmax()]
-    return (
-        f"differed significantly in up to {most}; over the {len(texts)} "
-        f"comparisons the fewest were {fewest}"
+    fewest, most = significant.min(), significant.max()
+    if fewest == most:
+        subjects = counted(most, "subject")
+        return f"differed significantly in {subjects} for each of the {len(texts)} comparisons"
+    highest, lowest = (
+        listed(np.array(texts)[significant == count].tolist()) for count in (most, fewest)
     )
+    return f"differed significantly most often in {highest}, and least often in {lowest}"
 
 
 def _sentence(outcome: Outcome, windows: list[tables.Row]) -> str:
@@ -141,13 +158,22 @@ def _overview(outcome: Outcome, windows: list[tables.Row], subjects: list[tables
         yield tables.subjects_table(subjects, outcome.plan, index)
 
 
+def _bins(outcome: Outcome, rows: list[tables.Row]) -> Items:
+    electrodes, bin_ms = outcome.groups[ERP].electrodes, 1000 / outcome.layout.rate_hz
+    for number, label in enumerate(outcome.labels, 1):
+        if own := [row for row in rows if row["comparison"] == label]:
+            yield bins.longest_table(own, number)
+            yield bins.bins_table(own, electrodes, number, bin_ms)
+
+
 def _erps(outcome: Outcome) -> Items:
     group, plan = outcome.groups[ERP], outcome.plan
     shown = (outcome.times_s >= min(plan.start_s, -0.2)) & (outcome.times_s <= plan.stop_s)
     lines = {name: uv[:, shown] for name, uv in sorted(outcome.averages_uv.items())}
     label = "µV (negative up)"
     grid = line_panels(group.electrodes, outcome.times_s[shown], lines, label, negative_up=True)
-    yield Plot("averages", "Grand averages", grid.figure, "Means of the subjects' means.")
+    caption = "For each condition, the mean of the means of the subjects who have it."
+    yield Plot("averages", "Grand averages", grid.figure, caption)
 
     lines = dict(zip(outcome.labels, group.counts()[:, :, 0], strict=True))
     most = int(group.tested.sum(axis=0).max())
@@ -176,27 +202,23 @@ def _erps(outcome: Outcome) -> Items:
 
 def _maps_section(outcome: Outcome) -> Section:
     group, plan = outcome.groups[ERP], outcome.plan
-    places = mappable(group.electrodes)
     times_s = consistency.map_times_s(outcome.options)
     times_s = times_s[(times_s > plan.start_s - 1e-9) & (times_s < plan.stop_s + 1e-9)]
-    if len(places) < 3:
-        return Section("Scalp maps", "Maps need at least 3 electrodes with 10-10 positions.")
+    if reason := why_no_maps(group.electrodes):
+        return Section("Scalp maps", reason)
     if not times_s.size:
         return Section("Scalp maps", "The times chosen for the maps lie outside the tested time.")
-    sentence = "Heads are seen from above, nose up. Scalp far from every electrode is left blank."
-    if missing := [name for index, name in enumerate(group.electrodes) if index not in places]:
-        sentence += f" The maps have no place for {listed(missing)}."
     plots = (
         Plot(
             name,
             f"Each subject's difference every 20 ms: {label}",
-            scalp_maps(group, index, times_s, subjects),
+            figures.subject_maps(group, index, times_s, subjects),
             "Black dots are electrodes at which the difference is significant.",
         )
         for index, label in enumerate(outcome.labels)
         for name, subjects in outcome.pages(f"maps-{index + 1}", index)
     )
-    return Section("Scalp maps", sentence, plots)
+    return Section("Scalp maps", how_to_read(group.electrodes), plots)
 
 
 def _spectrograms(outcome: Outcome) -> Items:
@@ -228,6 +250,9 @@ def _spectrograms(outcome: Outcome) -> Items:
 
 def _warnings(outcome: Outcome) -> Iterator[str]:
     plan = outcome.plan
+    yield from outcome.layout.warnings
+    yield from _left_out(outcome)
+    yield from outlier_warnings(outcome.outliers)
     if plan.tail_alpha * (plan.permutations + 1) < _FEW_BEYOND:
         yield (
             f"The critical values rest on fewer than {_FEW_BEYOND} of the {plan.permutations:,} "
@@ -236,15 +261,20 @@ def _warnings(outcome: Outcome) -> Iterator[str]:
         )
 
 
-def _included(outcome: Outcome) -> str:
+def _left_out(outcome: Outcome) -> Iterator[str]:
     group = outcome.groups[ERP]
-    kept = sum(subject.kept for subject in outcome.layout.subjects)
-    text = f"{counted(len(group.subjects), 'subject')} with {counted(kept, 'kept trial')}."
     for label, tested in zip(outcome.labels, group.tested.T, strict=True):
         if not tested.all():
             names = listed(np.array(group.subjects)[~tested].tolist())
-            text += f" Not tested for {label}, with under {MIN_TRIALS} trials on a side: {names}."
-    return text
+            yield f"Not tested for {label}, with under {MIN_TRIALS} trials on a side: {names}."
+    yield from electrode_warnings(outcome.layout, group.electrodes)
+
+
+def _included(outcome: Outcome) -> str:
+    tested = outcome.tested_subjects
+    kept = sum(subject.kept for subject in outcome.layout.subjects if subject.name in tested)
+    sentence = f"{counted(len(tested), 'subject')} with {counted(kept, 'kept trial')}."
+    return " ".join([sentence, *_left_out(outcome)])
 
 
 def _methods(outcome: Outcome) -> str:

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from analysis.erp.consistency.group import Group, grand_averages
-from analysis.erp.consistency.subject import ERP, examine_subject
+from analysis.erp.consistency.subject import ERP, at_all_electrodes, examine_subject
 from annotation.erp import prepared
 from annotation.erp.analyses.consistency import options as consistency
 from annotation.erp.analyses.consistency.report import Outcome, findings
@@ -16,12 +18,13 @@ from annotation.studies.models import Study
 def analyse(run: Run, study: Study, options: consistency.Options) -> Findings:
     layout = prepared.layout(study)
     common = {"options": options, "inputs_hash": layout.inputs_hash}
-    params = [{**common, "subject": subject.id} for subject in layout.subjects]
+    subjects = [one for one in layout.subjects if set(one.electrodes) & set(options["electrodes"])]
+    params = [{**common, "subject": one.id, "has": one.electrodes} for one in subjects]
     parts = run.fan_out(consistency.SUBJECT_JOB, params)
     check_unchanged(layout, parts)
 
     found: dict[str, dict[str, Arrays]] = defaultdict(lambda: defaultdict(dict))
-    for subject, part in zip(layout.subjects, parts, strict=True):
+    for subject, part in zip(subjects, parts, strict=True):
         for key, array in part.arrays.items():
             domain, name = key.split(".")
             found[domain][subject.name][name] = array
@@ -34,8 +37,11 @@ def analyse(run: Run, study: Study, options: consistency.Options) -> Findings:
 
 def examine(run: Run) -> str:
     options = run.params["options"]
-    epochs = prepared.load_epochs(run.params["subject"], options["electrodes"])
+    has = np.isin(options["electrodes"], run.params["has"])
+    own = np.array(options["electrodes"])[has].tolist()
+    epochs = prepared.load_epochs(run.params["subject"], own)
     found = examine_subject(epochs, consistency.plan_of(options), run.progress)
+    found = {domain: at_all_electrodes(arrays, has) for domain, arrays in found.items()}
     run.save_arrays(
         {f"{domain}.{name}": one for domain, each in found.items() for name, one in each.items()}
     )

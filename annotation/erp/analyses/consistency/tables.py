@@ -127,13 +127,13 @@ def counts_table(domain: str, group: Group, plan: Plan) -> Table:
         for index, comparison in enumerate(plan.comparisons):
             direction = group.direction[:, index]
             higher, lower = (direction > 0).sum(axis=0), (direction < 0).sum(axis=0)
-            mean_uv, tested = group.mean_difference_uv(index), int(group.tested[:, index].sum())
+            mean_uv, tested = group.mean_difference_uv(index), group.tested_at(index).sum(axis=0)
             for at in np.ndindex(mean_uv.shape[:2]):
                 where: list[Any] = [comparison.label, group.electrodes[at[0]]]
                 where += [int(group.frequencies_hz[at[1]])] if spectral else []
                 values = (one[at].tolist() for one in (mean_uv, higher, lower))
                 for point in zip(times_ms, *values, strict=True):
-                    yield [*where, *point, tested]
+                    yield [*where, *point, int(tested[at[0]])]
 
     return Table(
         f"counts-{'spectrogram' if spectral else 'erp'}",

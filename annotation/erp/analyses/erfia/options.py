@@ -178,7 +178,7 @@ class ErfiaOptions(common.EpochOptions):
                 electrodes, label="Electrode", default=next(iter(preferred + electrodes), None)
             ),
             "peak_polarity": serializers.ChoiceField(
-                [("positive", "The maximum (P2)"), ("negative", "The minimum")],
+                [("positive", "The maximum"), ("negative", "The minimum")],
                 label="Peak",
                 default="positive",
             ),

@@ -1,7 +1,7 @@
 """The page of an ERFIA result."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,8 +14,10 @@ from analysis.erp.erfia.design import Design
 from analysis.figures import erfia as figures
 from analysis.figures.panels import line_panels
 from annotation.core.plain import fingerprint
+from annotation.erp.analyses.epoch_common import electrode_warnings
 from annotation.erp.analyses.erfia import tables
 from annotation.erp.analyses.erfia.options import uses_peak
+from annotation.erp.analyses.subject_tables import subjects_section
 from annotation.erp.analyses.wording import listed, outlier_warnings, span_ms
 from annotation.erp.prepared import Layout
 from annotation.results.findings import Findings, Link, Plot, Section, Table
@@ -49,7 +51,20 @@ class Outcome:
 
     @property
     def subjects(self) -> int:
-        return len(np.unique(self.design.subject))
+        return len(self.names)
+
+    @property
+    def names(self) -> list[str]:
+        """Of the subjects who have a trial in the model."""
+        return self.named(np.unique(self.design.subject).tolist())
+
+    def named(self, places: Iterable[int]) -> list[str]:
+        return [self.layout.subjects[place].name for place in sorted(places)]
+
+    def subjects_behind(self, term: str, electrode: str) -> int:
+        """How many subjects can show this term's effect at this electrode."""
+        lacking = self.named(self.design.lacking[self.curves.terms.index(term)])
+        return len(set(self.names) - {*lacking, *self.layout.lacking(electrode)})
 
     @property
     def tests(self) -> list[str]:
@@ -71,6 +86,7 @@ def findings(outcome: Outcome, areas_url: str) -> Findings:
         ),
         Section("Differences between subjects", _random_sentence(outcome), _random(outcome)),
         Section("Eye movements", _rejection_sentence(outcome), _rejections(outcome)),
+        subjects_section(outcome.layout, outcome.names),
         Section("Data and every model", items=_every_model(outcome, areas_url)),
     ]
     status = curves.status()
@@ -96,19 +112,28 @@ def findings(outcome: Outcome, areas_url: str) -> Findings:
 
 
 def _sentence(outcome: Outcome, stretches: list[dict[str, Any]]) -> str:
-    among = f"In {counted(outcome.subjects, 'subject')}"
+    def strength(row: dict[str, Any]) -> tuple[bool, float]:
+        """Not the least p: a singular fit, with its many degrees of freedom, would often win."""
+        return row["bonferroni"], round(abs(row["t"]), 6)
+
     if not stretches:
-        return f"{among}, none of the terms changed the response significantly at any time."
-    # Not the least p: a singular fit, with its many degrees of freedom, would often win.
-    best = max(stretches, key=lambda row: (row["bonferroni"], abs(row["t"])))
+        return (
+            f"In a model of {counted(outcome.subjects, 'subject')}, none of the terms changed the "
+            "response significantly at any time."
+        )
+    best = max(stretches, key=strength)
+    tied = [row for row in stretches if row is not best and strength(row) == strength(best)]
+    subjects = outcome.subjects_behind(best["term"], best["electrode"])
     terms = len({row["term"] for row in stretches})
-    return (
-        f"{among}, the clearest effect was that of {best['term']}, with a more "
-        f"{'positive' if best['t'] > 0 else 'negative'} response at {best['electrode']} from "
-        f"{span_ms(best['start_s'], best['stop_s'])} (t = {best['t']:.1f}"
+    sentence = (
+        f"In {counted(subjects, 'subject')}, the clearest effect was that of {best['term']}, with "
+        f"a more {'positive' if best['t'] > 0 else 'negative'} response at {best['electrode']} "
+        f"from {span_ms(best['start_s'], best['stop_s'])} (t = {best['t']:.1f}"
         f"{'' if best['bonferroni'] else ', short of the Bonferroni level'}); {terms} of "
         f"{counted(len(outcome.curves.terms) - 1, 'term')} had a significant stretch."
     )
+    equals = listed(f"{row['term']} at {row['electrode']}" for row in tied)
+    return sentence + (f" Just as clear: {equals}." if tied else "")
 
 
 def _rule(curves: Curves) -> str:
@@ -250,12 +275,13 @@ def _rejections(outcome: Outcome) -> Items:
 
 
 def _every_model(outcome: Outcome, areas_url: str) -> Items:
-    kept = sum(subject.kept for subject in outcome.layout.subjects)
+    electrodes = set(outcome.curves.electrodes)
+    waves = sum(one.kept * len(electrodes & set(one.electrodes)) for one in outcome.layout.subjects)
     yield Table(
         "areas-file",
         "The areas, as a long table",
         ["Download", "Rows"],
-        [[Link("areas.csv", areas_url), kept * outcome.curves.status().size]],
+        [[Link("areas.csv", areas_url), waves * len(outcome.curves.centres_ms)]],
         "A row for each kept trial, electrode and interval, with its covariates, its area in µV·ms "
         "and whether the EOG rule rejected it.",
     )
@@ -268,6 +294,8 @@ def _every_model(outcome: Outcome, areas_url: str) -> Items:
 
 
 def _warnings(outcome: Outcome) -> Iterator[str]:
+    yield from outcome.layout.warnings
+    yield from _left_out(outcome)
     owners = outcome.design.subject[outcome.outlying]
     yield from outlier_warnings(Counter(outcome.layout.subjects[one].name for one in owners))
     status = outcome.curves.status()
@@ -288,14 +316,28 @@ def _warnings(outcome: Outcome) -> Iterator[str]:
         )
 
 
+def _left_out(outcome: Outcome) -> Iterator[str]:
+    design = outcome.design
+    if absent := [one.name for one in outcome.layout.subjects if one.name not in outcome.names]:
+        yield f"Left out, because no trial has a value for every term: {listed(absent)}."
+    terms_by_lacking = defaultdict(list)
+    for term, lacking in zip(design.fixed_labels, design.lacking, strict=True):
+        if lacking:
+            terms_by_lacking[listed(outcome.named(lacking))].append(term)
+    for names, terms in terms_by_lacking.items():
+        yield (
+            f"The kept trials of {names} lack one side of this comparison, so the effect rests on "
+            f"the other subjects: {'; '.join(terms)}."
+        )
+    yield from electrode_warnings(outcome.layout, outcome.curves.electrodes)
+
+
 def _included(outcome: Outcome) -> str:
-    present = set(outcome.design.subject.tolist())
-    absent = [one.name for place, one in enumerate(outcome.layout.subjects) if place not in present]
     text = f"{counted(len(outcome.rejected), 'trial')} of {counted(outcome.subjects, 'subject')}."
     if outcome.design.incomplete:
         causes = (f"{name} ({count:,})" for name, count in outcome.design.incomplete.items())
         text += f" Kept trials were left out where they had no {listed(causes)}."
-    return text + (f" That left out all of {listed(absent)}." if absent else "")
+    return " ".join([text, *_left_out(outcome)])
 
 
 def _methods(outcome: Outcome) -> str:

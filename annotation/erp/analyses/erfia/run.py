@@ -40,12 +40,13 @@ def analyse(run: Run, study: Study, options: erfia.Options) -> Findings:
     shared = run.once(shared_arrays)
     common = {
         "options": options,
-        "subjects": [subject.id for subject in layout.subjects],
+        "subjects": [(subject.id, subject.name) for subject in layout.subjects],
         "levels": [len(grouping.levels) for grouping in grouped],
         "inputs_hash": layout.inputs_hash,
     }
     electrodes = options["electrodes"]
-    parts = run.fan_out(erfia.ELECTRODE_JOB, [{**common, "electrode": e} for e in electrodes])
+    work = [{**common, "electrode": one, "lacking": layout.lacking(one)} for one in electrodes]
+    parts = run.fan_out(erfia.ELECTRODE_JOB, work)
     check_unchanged(layout, parts)
 
     found = [part.arrays for part in parts]
@@ -78,10 +79,14 @@ def fit_electrode(run: Run) -> str:
     options, shared = run.params["options"], run.parent_arrays()
     edges_s = erfia.edges_of(options)
     areas, means, first = [], [], 0
-    for subject_id in run.params["subjects"]:
+    for subject_id, name in run.params["subjects"]:
         run.progress(0.5 * first / len(shared["used"]))
-        epochs = prepared.load_epochs(subject_id, [run.params["electrode"]])
-        trials_uv = epochs.data_uv[:, 0]
+        if name in run.params["lacking"]:
+            epochs = prepared.load_epochs(subject_id, [])
+            trials_uv = np.full((len(epochs.kept), len(epochs.times_s)), np.nan, np.float32)
+        else:
+            epochs = prepared.load_epochs(subject_id, [run.params["electrode"]])
+            trials_uv = epochs.data_uv[:, 0]
         areas.append(interval_areas(trials_uv, epochs.times_s, edges_s))
         groups = zip(shared["groups"][:, first:], run.params["levels"], strict=True)
         means.append([subject_means(trials_uv, codes, levels) for codes, levels in groups])

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from analysis.electrodes import TEN_TWENTY
 from annotation.jobs.models import Job
 from annotation.jobs.worker import perform
 from tests.support.epoch_results import Analysed, skip_drawing
@@ -36,11 +37,11 @@ def test_planted_effects_are_counted_in_their_windows_and_every_figure_is_there(
     peak = result.table("counts-spectrogram").sort_values("Mean difference (µV)").iloc[-1]
     assert peak[["Electrode", "Hz", "Subjects higher", "Of"]].tolist() == ["Pz", 1, 3, 4]
     assert result.figures == [
-        *("timeline-1", "averages", "counts", "field-power", "maps-1"),
+        *("timeline-1", "averages", "counts", "field-power"),
         *("spectrogram-1", "spectrogram-counts-1", "spectrogram-subjects-1"),
     ]
     assert result.table("counts-spectrogram")["Hz"].max() == 29  # prepared up to 30 Hz
-    assert not result.result["warnings"]
+    assert len(result.result["warnings"]) == 1
     assert "with under 2 trials on a side: S05" in result.page()
     assert Job.objects.filter(parent=result.id).count() == 5
 
@@ -64,7 +65,9 @@ def test_the_papers_windows_give_way_to_a_shorter_test(manager, study):
     result = Analysed(manager, study, "consistency", options)
     assert [row["name"] for row in result.summary["windows"]] == ["Whole epoch", "N1 to P3"]
     assert result.summary["windows"][0]["comparison"] == "standard vs all others"
-    assert "maps lie outside the tested time" in result.page()
+    assert (
+        "needs at least 12 electrodes with 10-10 positions, and this result has 3" in result.page()
+    )
 
 
 @pytest.mark.parametrize(
@@ -120,3 +123,52 @@ def test_the_finding_says_when_subjects_differ_in_opposite_ways_and_at_other_tim
     sentence = Analysed(manager, study, "consistency", {"windows": []}).result["sentence"]
 
     assert "target was more positive in 1 and more negative in 1; at most 1 differed" in sentence
+
+
+def test_time_bins_are_counted_per_subject_and_electrode_and_a_tie_is_a_tie(manager, monkeypatch):
+    skip_drawing(monkeypatch)
+    subjects = [planted_subject(number, responds=False) for number in (1, 2, 3)]
+    for epochs, samples in zip(subjects, (5, 9, 0), strict=True):
+        epochs.data_uv[epochs.conditions == "target", 1:3, 80 : 80 + samples] += 40  # from 320 ms
+    study = prepared_study(manager.user, subjects)
+    window = {"name": "P3", "start_s": 0.3, "stop_s": 0.376}
+    options = {"windows": [window], "low_pass_hz": None, "time_frequency": False}
+
+    result = Analysed(manager, study, "consistency", options)
+
+    bins = result.table("bins-1").query("Window == 'P3'")
+    assert bins[["Fz", "Cz", "Pz"]].to_numpy().tolist() == [[0, 5, 5], [0, 7, 7], [0, 0, 0]]
+    assert result.table("longest-1").query("Window == 'P3'").to_numpy().tolist() == [
+        ["P3", f"{name} (tied)", 12, 0, 7, 2, 3, "S03"] for name in ("Cz", "Pz")
+    ]
+
+
+def test_comparisons_with_equal_counts_are_not_ranked(manager, monkeypatch):
+    skip_drawing(monkeypatch)
+    epochs = replace(planted_subject(1, responds=False), conditions=np.resize(list("abcd"), 90))
+    epochs.data_uv[:, 2] += np.outer(np.resize([0, 30, 60, 90], 90), bump(0.3, 0.46))
+    options = {"windows": [], "time_frequency": False, "electrodes": ["Pz"]}
+    result = Analysed(manager, prepared_study(manager.user, [epochs]), "consistency", options)
+    assert result.result["sentence"].endswith("in 1 subject for each of the 6 comparisons.")
+
+
+def test_an_electrode_that_one_subject_lacks_is_tested_and_mapped_in_the_others(
+    manager, monkeypatch
+):
+    skip_drawing(monkeypatch)
+    subjects = [
+        replace(one, data_uv=one.data_uv[:, [2] * 19], electrodes=TEN_TWENTY, eog=())
+        for one in map(planted_subject, (1, 2))
+    ]
+    subjects[1] = subjects[1].only([name for name in TEN_TWENTY if name != "Pz"])
+    options = {"windows": [P3], "time_frequency": False, "permutations": 200}
+
+    result = Analysed(manager, prepared_study(manager.user, subjects), "consistency", options)
+
+    whole, at_pz = result.summary["windows"]
+    assert [(row["significant"], row["tested"]) for row in (whole, at_pz)] == [(2, 2), (1, 1)]
+    counts = result.table("counts-erp").groupby("Electrode")
+    assert counts["Of"].max()[["Cz", "Pz"]].tolist() == [2, 1]
+    assert counts["Mean difference (µV)"].max()["Pz"] == pytest.approx(8, abs=1.5)
+    assert "S02 has no Pz." in result.result["warnings"][0]
+    assert "maps-1" in result.figures

@@ -169,3 +169,30 @@ def test_epochs_that_change_under_a_running_analysis_fail_it(manager):
     study.subjects.update(covariates={"age": 30.0})
     run_jobs()
     assert "changed while the analysis was running" in manager.get(f"jobs/{job}/")["error"]
+
+
+def test_subjects_who_cannot_show_an_effect_are_not_counted_in_it(manager, monkeypatch):
+    skip_drawing(monkeypatch)
+    subjects = [planted_subject(number) for number in range(1, 7)]
+    subjects[0] = replace(planted_subject(1, responds=False), conditions=np.full(90, "standard"))
+    subjects[1] = subjects[1].only(["Fz", "Cz", "EOG"])
+    study = prepared_study(manager.user, subjects)
+    options = {
+        "fixed": ["condition"],
+        "start_s": 0.3,
+        "stop_s": 0.46,
+        "compare_peak_latency": False,
+    }
+
+    result = Analysed(manager, study, "erfia", options)
+
+    sentence = result.result["sentence"]
+    assert sentence.startswith("In 4 subjects, the clearest effect was that of condition: target")
+    assert "at Pz" in sentence
+    warnings = " ".join(result.result["warnings"])
+    assert "The kept trials of S01 lack one side" in warnings and "S02 has no Pz." in warnings
+    trials = result.table("coefficients").groupby("Electrode")["Trials"].max()
+    assert trials.to_dict() == {"Fz": 6 * 89, "Cz": 6 * 89, "Pz": 5 * 89}
+    areas = manager.client.get(f"/api/v1/{result.path}areas.csv")
+    rows = b"".join(areas.streaming_content).count(b"\n") - 1
+    assert rows == result.table("areas-file")["Rows"][0] == 17 * 89 * 8

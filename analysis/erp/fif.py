@@ -1,0 +1,83 @@
+"""Epochs and averages as MNE's objects and FIF files, with nothing that identifies a subject."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from analysis.erp.epochs import SubjectEpochs
+from analysis.erp.preparation.ica import scalp_info
+
+VOLTS_PER_MICROVOLT = 1e-6
+
+
+def event_ids(conditions: Sequence[str]) -> dict[str, int]:
+    """A code for each of the study's conditions, the same in every subject."""
+    return {condition: code for code, condition in enumerate(sorted(conditions), 1)}
+
+
+def as_mne_epochs(
+    epochs: SubjectEpochs,
+    rate_hz: float,
+    onsets_s: Sequence[float],
+    reasons: Sequence[Sequence[str]],
+    codes: Mapping[str, int],
+) -> mne.BaseEpochs:
+    """The kept trials. ``selection`` has their places in the sequence, ``drop_log`` the rest."""
+    scalp = [_storable(name, "ascii") for name in epochs.scalp]
+    info = scalp_info(scalp, rate_hz, [_storable(name, "ascii") for name in epochs.eog])
+    conditions = epochs.conditions[epochs.kept].tolist()
+    # MNE refuses two events on one sample, which a low rate can make of two close stimuli.
+    order = np.arange(len(conditions))
+    samples = np.rint(np.array(onsets_s)[epochs.kept] * rate_hz).astype(int)
+    samples = np.maximum.accumulate(samples - order) + order
+    events = np.column_stack([samples, 0 * order, [codes[name] for name in conditions]])
+    names = {_storable(name, "latin-1"): code for name, code in codes.items() if name in conditions}
+    return mne.EpochsArray(
+        np.multiply(epochs.data_uv[epochs.kept], VOLTS_PER_MICROVOLT, dtype=float),
+        info,
+        events,
+        tmin=epochs.times_s[0],
+        event_id=names,
+        selection=np.flatnonzero(epochs.kept),
+        drop_log=tuple(map(tuple, reasons)),
+        verbose="error",
+    )
+
+
+def _storable(name: str, encoding: str) -> str:
+    """With Python's escapes for what FIF cannot hold. A semicolon there separates names."""
+    return name.encode(encoding, "backslashreplace").decode(encoding).replace(";", r"\x3b")
+
+
+def averages_of(epochs: mne.BaseEpochs) -> list[mne.Evoked]:
+    """One per condition. They are chosen by code, since MNE reads "a/b" as two tags."""
+    averages = []
+    for name, code in epochs.event_id.items():
+        averages.append(epochs[epochs.events[:, 2] == code].average(picks="all"))
+        averages[-1].comment = name
+    return averages
+
+
+def grand_average(averages: Sequence[mne.Evoked]) -> mne.Evoked | None:
+    """Of one condition, at the electrodes that all its subjects have, if there are any."""
+    shared = [name for name in averages[0].ch_names if all(name in a.ch_names for a in averages)]
+    if not shared:
+        return None
+    with mne.use_log_level("error"):
+        mean = mne.combine_evoked([each.copy().pick(shared) for each in averages], "equal")
+    mean.comment, mean.nave = averages[0].comment, len(averages)
+    return mean
+
+
+def fif_bytes(content: mne.BaseEpochs | list[mne.Evoked]) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(content, list):
+            path = Path(folder) / "file-ave.fif"
+            mne.write_evokeds(path, content, verbose="error")
+        else:
+            path = Path(folder) / "file-epo.fif"
+            content.save(path, verbose="error")
+        return path.read_bytes()

@@ -1,0 +1,1 @@
+"""Mean amplitudes and latencies of subjects' averages, and the group's cluster test."""

@@ -1,0 +1,1 @@
+"""Mean amplitudes, latencies and the cluster test as an analysis of a study."""

@@ -1,0 +1,1 @@
+"""Averages for the viewer, and all epochs as files for MNE."""

@@ -1,0 +1,16 @@
+"""The covariates that may leave the study in a download."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from analysis.erp.characteristics import describes_trials
+from annotation.erp.models import Epochs
+
+
+def publishable_covariates(stored: Iterable[Epochs]) -> list[str]:
+    """The names of the trial covariates that identify nobody."""
+    columns = defaultdict(list)
+    for epochs in stored:
+        for name, values in epochs.all_covariates.items():
+            columns[name].append(list(values.values()))
+    return [name for name, by_subject in columns.items() if describes_trials(name, by_subject)]
