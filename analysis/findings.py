@@ -31,6 +31,7 @@ class Table:
     """Cells are numbers, text, Links, or None or NaN for no value.
 
     ``rows`` is read once and may be a generator: pages show the first rows, the CSV has all.
+    ``preview_rows`` shows fewer still, of a table that is meant to be downloaded.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Table:
     columns: Sequence[str]
     rows: Iterable[Sequence[Any]]
     note: str = ""
+    preview_rows: int | None = None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.agreement.ratings import Floats, Indices, Ratings, divide, make_ratings
-from analysis.agreement.uncertainty import Coefficient, with_interval
+from analysis.agreement.uncertainty import Coefficient, has_enough_patients, with_interval
 
 _BANDS = ((0.8, "very good"), (0.6, "good"), (0.4, "moderate"), (0.2, "fair"))
 NO_PAIRS = "no event has two scores"
@@ -117,6 +117,14 @@ def _corrected(
     if math.isclose(pe, 1, abs_tol=1e-12):
         return Coefficient(reason=_NO_VARIATION)
     value = (pa_i[paired].mean() - pe) / (1 - pe)
-    observed = np.where(paired, pa_i - pe, 0) / paired.mean()
-    terms = (observed - 2 * (1 - value) * (pe_i - pe)) / (1 - pe)
-    return with_interval(value, (terms - value) / len(terms), patient, limits=(lowest, 1.0))
+    by_chance = 2 * (1 - value) * (pe_i - pe)
+    if has_enough_patients(None if patient is None else patient[paired]):
+        # Gwet's terms treat the number of paired events as fixed. Summed within patients, they
+        # would count a patient's many single scores as error, which resampling does not.
+        observed = np.where(paired, pa_i - pa_i[paired].mean(), 0) / paired.mean()
+        terms = (observed - by_chance) / (1 - pe)
+    else:
+        observed = np.where(paired, pa_i - pe, 0) / paired.mean()
+        terms = (observed - by_chance) / (1 - pe) - value
+    sizes = paired.astype(float)
+    return with_interval(value, terms / len(terms), patient, sizes=sizes, limits=(lowest, 1.0))

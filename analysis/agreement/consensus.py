@@ -161,18 +161,17 @@ def _exact_matches(votes: Floats, repeats: Floats, size: int) -> tuple[float, fl
 def _sampled_matches(ratings: Ratings, sizes: range) -> tuple[list[float], list[float]]:
     """Tied categories share a verdict equally."""
     random = np.random.default_rng(SEED)
-    draws = _SAMPLED_CELLS // (ratings.codes.size * len(ratings.categories))
-    codes = np.tile(ratings.codes, (int(np.clip(draws, 1, _MOST_DRAWS)), 1))
-    order = np.argsort(random.random(codes.shape) + (codes < 0), axis=1)
-    codes = np.take_along_axis(codes, order, axis=1)
-    events, r = np.arange(len(codes)), (codes >= 0).sum(axis=1)
-    counts = np.tile(ratings.counts, (len(codes) // ratings.event_count, 1))
-    is_commonest = counts == counts.max(axis=1, keepdims=True)
-    first, second = np.zeros((2, *counts.shape))
+    cells = ratings.event_count * int(ratings.scores_per_event.max()) * len(ratings.categories)
+    draws = int(np.clip(_SAMPLED_CELLS // cells, 1, _MOST_DRAWS))
+    copies = ratings.of_events(np.tile(np.arange(ratings.event_count), draws))
+    shuffled = copies.code[np.argsort(copies.event + random.random(len(copies.code)))]
+    events, r = np.arange(copies.event_count), copies.scores_per_event
+    is_commonest = copies.counts == copies.counts.max(axis=1, keepdims=True)
+    first, second = np.zeros((2, *is_commonest.shape))
     whole, other = [], []
     for size in sizes:
-        first[events, codes[:, size - 1]] += 1
-        second[events, codes[events, np.maximum(r - size, 0)]] += 1
+        first[events, shuffled[copies.first_score + np.minimum(size, r) - 1]] += 1
+        second[events, shuffled[copies.first_score + np.maximum(r - size, 0)]] += 1
         verdict = _commonest(first)
         whole.append(float(np.vecdot(verdict, is_commonest)[r >= size].mean()))
         separate = r >= 2 * size

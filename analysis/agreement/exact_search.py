@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from analysis.agreement.coefficients import ac2_from
+from analysis.agreement.ranking import TIE, Best, Minimum
 from analysis.agreement.ratings import Floats, Ratings, divide
 
 MAX_COMPLETE_RATERS = 26
@@ -16,34 +17,36 @@ MAX_COMPLETE_RATERS = 26
 MAX_INCOMPLETE_WORK = 10**10
 _MAX_INCOMPLETE_RATERS = 23
 _CELLS_IN_CACHE = 2**16
-_TIE = 1e-12
-
-Best = dict[int, tuple[int, ...]]
 
 
-def search_exactly(ratings: Ratings) -> Best | None:
-    """The best raters by group size, or None if there are too many groups to try."""
+def search_exactly(ratings: Ratings, minimum: Minimum) -> dict[int, Best] | None:
+    """The best raters of each size that can be ranked; None if there are too many groups to try.
+
+    Every event must have a score.
+    """
     raters = ratings.rater_count
-    present = ratings.codes >= 0
-    if present.all():
+    if ratings.is_complete:
         return _search_complete(ratings) if raters <= MAX_COMPLETE_RATERS else None
     if raters > _MAX_INCOMPLETE_RATERS:
         return None
+    present = ratings.codes >= 0
     _, examples, pattern_of = np.unique(
         present @ (1 << np.arange(raters)), return_index=True, return_inverse=True
     )
     if 2**raters * len(examples) * (len(ratings.categories) + 10) > MAX_INCOMPLETE_WORK:
         return None
-    values = np.nan_to_num(_all_incomplete(ratings, present[examples], pattern_of), nan=-np.inf)
-    masks = np.arange(2**raters)
+    values = _all_incomplete(ratings, present[examples], pattern_of, minimum)
+    masks = np.flatnonzero(~np.isnan(values))
     sizes = np.bitwise_count(masks)
-    return {
-        size: _members(_winner(values[sizes == size], masks[sizes == size])[1], raters)
-        for size in range(2, raters)
-    }
+    best = {}
+    for size in range(2, raters + 1):
+        if len(of_size := masks[sizes == size]):
+            _, mask, count = _winner(values[of_size], of_size)
+            best[size] = Best(_members(mask, raters), is_tied=count > 1)
+    return best
 
 
-def _search_complete(ratings: Ratings) -> Best:
+def _search_complete(ratings: Ratings) -> dict[int, Best]:
     """With no score missing, observed agreement and Σ π² are quadratic forms in membership."""
     raters = ratings.rater_count
     agreement = np.array([_credit(ratings, rater).mean(axis=0) for rater in range(raters)])
@@ -54,7 +57,7 @@ def _search_complete(ratings: Ratings) -> Best:
     observed = _split_form(agreement, heads, tails)
     squared = _split_form(shares @ shares.T, heads, tails)
     best = {}
-    for size in range(2, raters):
+    for size in range(2, raters + 1):
         winners = []
         for from_head in range(max(0, size - tail_size), min(size, raters - tail_size) + 1):
             head = np.flatnonzero(head_sizes == from_head)
@@ -64,10 +67,12 @@ def _search_complete(ratings: Ratings) -> Best:
                 squared[0][head] / size**2 @ squared[1][tail].T,
                 ratings.weights,
             )
-            value, position = _winner(values.ravel(), np.arange(values.size))
+            value, position, count = _winner(values.ravel(), np.arange(values.size))
             row, column = divmod(position, len(tail))
-            winners.append((value, int(head[row] << tail_size | tail[column])))
-        best[size] = _members(_winner(*map(np.array, zip(*winners, strict=True)))[1], raters)
+            winners.append((value, int(head[row] << tail_size | tail[column]), count))
+        highest, masks, counts = map(np.array, zip(*winners, strict=True))
+        value, mask, _ = _winner(highest, masks)
+        best[size] = Best(_members(mask, raters), bool(counts[highest >= value - TIE].sum() > 1))
     return best
 
 
@@ -83,15 +88,20 @@ def _split_form(matrix: Floats, heads: Floats, tails: Floats) -> tuple[Floats, F
 
 
 def _all_incomplete(
-    ratings: Ratings, patterns: NDArray[np.bool_], pattern_of: NDArray[np.intp]
+    ratings: Ratings, patterns: NDArray[np.bool_], pattern_of: NDArray[np.intp], minimum: Minimum
 ) -> Floats:
-    """AC2 by bit mask. Events scored by the same raters share their divisors, so they pool."""
+    """AC2 by bit mask, and NaN for groups that share too few events.
+
+    Events scored by the same raters share their divisors, so they pool.
+    """
     raters, events = ratings.rater_count, np.arange(ratings.event_count)
     pool = sparse.csr_array((np.ones(len(events)), (pattern_of, events)))
     one_hot = np.eye(len(ratings.categories) + 1)[:, :-1]
     credit = np.stack([(pool @ _credit(ratings, rater)).T for rater in range(raters)])
     chosen = np.stack([pool @ one_hot[codes] for codes in ratings.codes.T])
     pattern_sizes = np.bincount(pattern_of).astype(float)
+    scored = patterns * pattern_sizes[:, None]
+    is_sparse = (patterns.T @ scored).min() < minimum.group
 
     tail_size = int(np.clip(np.log2(_CELLS_IN_CACHE / len(patterns)), min(4, raters), raters))
     cut = raters - tail_size
@@ -114,11 +124,16 @@ def _all_incomplete(
         observed = np.vecdot(group_credit, per_pair.take(scores, mode="clip"))
         share = per_score.take(scores, mode="clip")
         pi = share @ chosen[members].sum(axis=0) + (tail_chosen @ share[:, :, None])[:, :, 0]
+        paired = (scores > 1) @ pattern_sizes
         values[index] = ac2_from(
-            divide(observed, (scores > 1) @ pattern_sizes),
+            divide(observed, paired),
             divide((pi**2).sum(axis=1), pi.sum(axis=1) ** 2),
             ratings.weights,
         )
+        if is_sparse:
+            has_few = (scores > 1) @ scored < minimum.member
+            too_few = has_few[:, members].any(axis=1) | (np.vecdot(has_few[:, cut:], tails) > 0)
+            values[index, too_few | (paired < minimum.group)] = np.nan
     return values.ravel()
 
 
@@ -138,7 +153,8 @@ def _members(mask: int, raters: int) -> tuple[int, ...]:
     return tuple(rater for rater in range(raters) if mask >> (raters - 1 - rater) & 1)
 
 
-def _winner(values: Floats, masks: NDArray[np.intp]) -> tuple[float, int]:
-    """The highest value and, of the masks that reach it, the first in column order."""
+def _winner(values: Floats, masks: NDArray[np.intp]) -> tuple[float, int, int]:
+    """The highest value, the first mask in column order that reaches it, and how many do."""
     highest = values.max()
-    return float(highest), int(masks[values >= highest - _TIE].max())
+    reaching = masks[values >= highest - TIE]
+    return float(highest), int(reaching.max()), len(reaching)

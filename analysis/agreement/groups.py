@@ -3,11 +3,14 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.agreement.approximate_search import search_approximately
-from analysis.agreement.coefficients import gwet
 from analysis.agreement.exact_search import search_exactly
+from analysis.agreement.group_sums import MovingGroup
+from analysis.agreement.pairs import Pairs, compare_pairs
+from analysis.agreement.ranking import FEWEST_SHARED, Best, Minimum, minimum_for, rankable_raters
 from analysis.agreement.ratings import Ratings, make_ratings
 from analysis.records import Record
 
@@ -19,46 +22,72 @@ class TopGroup(Record):
     size: int
     raters: tuple[int, ...]  # column indices
     ac2: float
-    rest_ac2: float  # NaN where the others share no event, as when only one is left
+    rest_ac2: float  # NaN where the others share too few events, as when only one is left
     events: int  # scored by at least two of the group
     exact: bool  # whether every group of this size was tried
+    tied: bool  # whether another group of this size agrees just as well
 
 
 def top_groups(
-    scores: ArrayLike, categories: ArrayLike, *, weights: str = "linear"
+    scores: ArrayLike,
+    categories: ArrayLike,
+    *,
+    weights: str = "linear",
+    fewest_shared: int = FEWEST_SHARED,
 ) -> list[TopGroup]:
     """For each size from 2 to n − 1, the raters with the highest AC2, and the AC2 of the rest.
 
-    `scores` is events × raters, NaN where missing. Of equal groups, the one that comes first in
-    column order wins. Where there are too many groups to try, `exact` is false. A top group is
-    chosen on the very scores that it is judged by, so its AC2 is optimistic.
+    `scores` is events × raters, NaN where missing. A group must share `fewest_shared` events, or
+    all there are if fewer; a size with no such group has no row. Of equal groups, the first in
+    column order is given, and `tied` is true. Where there are too many groups to try, `exact` is
+    false. A top group is chosen on the very scores that it is judged by, so its AC2 is optimistic.
     Checked against a brute-force search with irrCAC.
     """
-    return find_top_groups(make_ratings(scores, categories, weights))
+    ratings = make_ratings(scores, categories, weights)
+    pairs = compare_pairs(ratings)
+    return find_top_groups(ratings, pairs, minimum_for(ratings, pairs.events, fewest_shared))
 
 
-def find_top_groups(ratings: Ratings) -> list[TopGroup]:
+def find_top_groups(ratings: Ratings, pairs: Pairs, minimum: Minimum) -> list[TopGroup]:
     """As `top_groups`, for scores that are already checked."""
-    ratings = ratings.of_events((ratings.codes >= 0).any(axis=1))
-    everyone = range(ratings.rater_count)
-    if ratings.rater_count < 3 or not (ratings.counts.sum(axis=1) >= 2).any():
+    raters = ratings.rater_count
+    if raters < 3:
         return []
-    best = search_exactly(ratings)
-    exact = best is not None
-    if best is None:
-        best = search_approximately(ratings)
+    best, exact_sizes = _search(ratings, pairs, minimum)
+    group, rest = MovingGroup(ratings), MovingGroup(ratings)
     rows = []
-    for size in everyone[2:]:
-        group = ratings.of_raters(best[size])
-        rest = ratings.of_raters([rater for rater in everyone if rater not in best[size]])
+    for size in sorted(best.keys() - {raters}):
+        members = best[size].raters
+        inside = np.isin(np.arange(raters), members)
+        own, others = group.move_to(inside), rest.move_to(~inside)
         rows.append(
             TopGroup(
                 size=size,
-                raters=best[size],
-                ac2=gwet(group).value,
-                rest_ac2=gwet(rest).value if rest.rater_count > 1 else math.nan,
-                events=int((group.counts.sum(axis=1) >= 2).sum()),
-                exact=exact or size in (2, ratings.rater_count - 1),
+                raters=members,
+                ac2=float(pairs.ac2[members]) if size == 2 else own.ac2,
+                rest_ac2=others.ac2 if others.events >= minimum.member else math.nan,
+                events=own.events,
+                exact=size in exact_sizes,
+                tied=best[size].is_tied,
             )
         )
     return rows
+
+
+def _search(ratings: Ratings, pairs: Pairs, minimum: Minimum) -> tuple[dict[int, Best], set[int]]:
+    """The best group of each size, and the sizes at which every group was tried."""
+    candidates = rankable_raters(ratings, minimum)
+    if not candidates:
+        return {}, set()
+    panel = ratings.of_raters(candidates)
+    panel = panel.of_events(panel.scores_per_event > 0)
+    found = search_exactly(panel, minimum)
+    exact_sizes = {2, len(candidates) - 1, len(candidates)} if found is None else set(found)
+    if found is None:
+        pair_ac2 = np.where(pairs.events >= minimum.group, pairs.ac2, np.nan)
+        found = search_approximately(panel, pair_ac2[np.ix_(candidates, candidates)], minimum)
+    best = {
+        size: Best(tuple(candidates[rater] for rater in group.raters), group.is_tied)
+        for size, group in found.items()
+    }
+    return best, exact_sizes

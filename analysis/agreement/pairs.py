@@ -1,12 +1,14 @@
 """Every pair of raters: their AC2, and whether they use the scale alike."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import betainc, chdtrc
 
 from analysis.agreement.coefficients import ac2_from
-from analysis.agreement.ratings import Floats, Ratings, divide
+from analysis.agreement.ratings import Floats, Indices, Ratings, divide, tally
+from analysis.agreement.uncertainty import FEWEST_PATIENTS
 
 
 @dataclass(frozen=True)
@@ -15,34 +17,50 @@ class Pairs:
 
     events: Floats
     ac2: Floats
-    statistic: Floats  # Stuart-Maxwell χ²
+    statistic: Floats  # Stuart-Maxwell χ², with events as the sample
     df: Floats
     p: Floats
+    statistic_by_patient: Floats  # NaN without patients, or where the pair shares too few
+    df_by_patient: Floats
+    p_by_patient: Floats
+
+
+class _Meetings(NamedTuple):
+    """Each time that one rater and a later one scored the same event."""
+
+    other: Indices  # counted from the next rater
+    own_code: Indices
+    other_code: Indices
+    patient: Indices | None
 
 
 def compare_pairs(ratings: Ratings) -> Pairs:
-    """AC2 and the Stuart-Maxwell test for each pair."""
-    raters = ratings.rater_count
-    events, ac2, statistic, df = np.full((4, raters, raters), np.nan)
+    """AC2 and the Stuart-Maxwell test for each pair. The work grows with the pairs of scores."""
+    raters, size = ratings.rater_count, len(ratings.categories)
+    matrices = np.full((8, raters, raters), np.nan)
     for first in range(raters - 1):
-        tables = _cross_tables(ratings, first)
+        later, meetings = raters - first - 1, _meetings(ratings, first)
+        rows = meetings.other * size + meetings.own_code
+        tables = tally(rows, meetings.other_code, (later * size, size)).reshape(later, size, size)
         shared = tables.sum(axis=(1, 2))
         # As for any group, an event that only one of the two scored counts towards chance.
         pooled = ratings.use[first] + ratings.use[first + 1 :]
         pooled -= (tables.sum(axis=1) + tables.sum(axis=2)) / 2
         shares = divide(pooled, pooled.sum(axis=1, keepdims=True))
         observed = divide((tables * ratings.weights).sum(axis=(1, 2)), shared)
+        statistic, df = stuart_maxwell(tables)
         found = (
             shared,
             ac2_from(observed, (shares**2).sum(axis=1), ratings.weights),
-            *stuart_maxwell(tables),
+            statistic,
+            df,
+            # Raters who never differ leave no degrees of freedom, and no evidence of a difference.
+            np.where(df == 0, 1.0, chdtrc(np.maximum(df, 1), statistic)),
+            *_test_by_patient(meetings, later, size),
         )
-        for matrix, values in zip((events, ac2, statistic, df), found, strict=True):
-            matrix[first, first + 1 :] = np.where(shared > 0, values, np.nan)
-            matrix[first + 1 :, first] = matrix[first, first + 1 :]
-    # Raters who never differ leave no degrees of freedom, and no evidence of a difference.
-    p = np.where(df == 0, 1.0, chdtrc(np.where(df == 0, 1, df), statistic))
-    return Pairs(events, ac2, statistic, df, p)
+        matrices[:, first, first + 1 :] = np.where(shared > 0, found, np.nan)
+        matrices[:, first + 1 :, first] = matrices[:, first, first + 1 :]
+    return Pairs(*matrices)
 
 
 def stuart_maxwell(tables: Floats) -> tuple[Floats, Floats]:
@@ -54,18 +72,48 @@ def stuart_maxwell(tables: Floats) -> tuple[Floats, Floats]:
     rows, columns = tables.sum(axis=2), tables.sum(axis=1)
     covariance = np.eye(tables.shape[1]) * (rows + columns)[:, None, :]
     covariance -= tables + tables.transpose(0, 2, 1)
+    return _quadratic_form(rows - columns, covariance)
+
+
+def _test_by_patient(meetings: _Meetings, later: int, size: int) -> Floats:
+    """The statistic, its degrees of freedom and p, with differences summed within patients.
+
+    Stuart-Maxwell's covariance is the sum of each event's differences times themselves. Here it
+    is the sum of each patient's. The statistic is then a function of Hotelling's T², which gives
+    its p: with few patients the χ² distribution would hardly ever find a difference.
+    """
+    if meetings.patient is None or not len(meetings.patient):
+        return np.full((3, later), np.nan)
+    stride = meetings.patient.max() + 1
+    cells, cell = np.unique(meetings.other * stride + meetings.patient, return_inverse=True)
+    shape = (len(cells), size)
+    differences = tally(cell, meetings.own_code, shape) - tally(cell, meetings.other_code, shape)
+    patients = np.bincount(cells // stride, minlength=later)
+    by_pair = np.split(differences, np.cumsum(patients)[:-1])
+    statistic, df = _quadratic_form(
+        np.array([one.sum(axis=0) for one in by_pair]), np.array([one.T @ one for one in by_pair])
+    )
+    explained = np.clip(divide(statistic, patients), 0, 1)
+    p = np.where(df == 0, 1.0, betainc((patients - df) / 2, np.maximum(df, 1) / 2, 1 - explained))
+    return np.where((patients >= FEWEST_PATIENTS) & (patients > df), [statistic, df, p], np.nan)
+
+
+def _quadratic_form(differences: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     variances, axes = np.linalg.eigh(covariance)
     kept = variances > 1e-12 * np.maximum(variances[:, -1:], 1)
-    differences = np.einsum("tk,tkl->tl", rows - columns, axes)
-    statistic = (differences**2 / np.where(kept, variances, np.inf)).sum(axis=1)
+    along_axes = np.einsum("tk,tkl->tl", differences, axes)
+    statistic = (along_axes**2 / np.where(kept, variances, np.inf)).sum(axis=1)
     return statistic, kept.sum(axis=1).astype(float)
 
 
-def _cross_tables(ratings: Ratings, first: int) -> Floats:
-    """One rater against each later rater: later raters × categories × categories."""
-    size = len(ratings.categories)
-    codes = ratings.codes[ratings.codes[:, first] >= 0, first:]
-    later = codes[:, 1:]
-    cells = (np.arange(later.shape[1]) * size + codes[:, :1]) * size + later
-    tallies = np.bincount(cells[later >= 0], minlength=later.shape[1] * size * size)
-    return tallies.reshape(-1, size, size).astype(float)
+def _meetings(ratings: Ratings, first: int) -> _Meetings:
+    own = ratings.scores_by_rater[first]
+    seen = ratings.of_events(ratings.event[own])
+    later = np.flatnonzero(seen.rater > first)
+    event = seen.event[later]
+    return _Meetings(
+        other=seen.rater[later] - first - 1,
+        own_code=ratings.code[own][event],
+        other_code=seen.code[later],
+        patient=None if seen.patient is None else seen.patient[event],
+    )

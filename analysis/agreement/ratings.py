@@ -84,6 +84,23 @@ class Ratings:
     def scores_per_event(self) -> Indices:
         return np.bincount(self.event, minlength=self.event_count)
 
+    @cached_property
+    def first_score(self) -> Indices:
+        """Where each event's scores start."""
+        return np.cumsum(self.scores_per_event) - self.scores_per_event
+
+    @cached_property
+    def scores_by_rater(self) -> list[Indices]:
+        """Where each rater's scores are."""
+        in_order = np.argsort(self.rater, kind="stable")
+        ends = np.cumsum(np.bincount(self.rater, minlength=self.rater_count))
+        return np.split(in_order, ends)[:-1]
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every rater scored every event that anyone scored."""
+        return len(self.code) == self.rater_count * np.count_nonzero(self.scores_per_event)
+
     def of_raters(self, raters: Sequence[int]) -> "Ratings":
         """These raters' scores, with the raters numbered in the order given."""
         numbers = np.full(self.rater_count, -1)
@@ -98,17 +115,22 @@ class Ratings:
             rater_count=len(raters),
         )
 
-    def of_events(self, chosen: NDArray[np.bool_]) -> "Ratings":
-        if chosen.all():
+    def of_events(self, chosen: NDArray[np.bool_] | Indices) -> "Ratings":
+        """These events, given as a mask or as positions. The work grows with their scores."""
+        if chosen.dtype == bool and chosen.all():
             return self
-        kept = np.flatnonzero(chosen[self.event])
+        events = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        lengths = self.scores_per_event[events]
+        event = np.repeat(np.arange(len(events)), lengths)
+        moved_by = self.first_score[events] - (np.cumsum(lengths) - lengths)
+        kept = np.arange(len(event)) + moved_by[event]
         return replace(
             self,
-            event=(np.cumsum(chosen) - 1)[self.event[kept]],
+            event=event,
             rater=self.rater[kept],
             code=self.code[kept],
-            event_count=int(chosen.sum()),
-            patient=None if self.patient is None else self.patient[chosen],
+            event_count=len(events),
+            patient=None if self.patient is None else self.patient[events],
         )
 
     def without_patients(self) -> "Ratings":

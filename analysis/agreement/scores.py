@@ -1,5 +1,7 @@
 """A panel's scores as a list, which grows with the scores and not with events × scorers."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -43,6 +45,15 @@ class Scores:
             _names(raters, values.shape[1], "raters"),
             patients,
         )
+
+    def fingerprint(self) -> str:
+        """The SHA-256 of the scores with their names, whatever the order of the entries."""
+        patients = None if self.patients is None else [*map(str, self.patients)]
+        digest = hashlib.sha256(json.dumps([[*self.events], [*self.raters], patients]).encode())
+        order = np.lexsort((self.rater, self.event))
+        for column in (self.event, self.rater, self.value):
+            digest.update(column[order].astype("<f8").tobytes())
+        return digest.hexdigest()
 
 
 def _names(given: Sequence[str] | None, count: int, what: str) -> Sequence[str]:

@@ -2,22 +2,34 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
-from itertools import combinations
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.agreement import coefficients, consensus
-from analysis.agreement.groups import find_top_groups
-from analysis.agreement.pairs import Pairs, compare_pairs
-from analysis.agreement.ratings import Ratings, divide, make_ratings
+from analysis.agreement import coefficients
+from analysis.agreement import summary_parts as parts
+from analysis.agreement.algorithms import MARGIN, check_margin, compare_with_experts
+from analysis.agreement.labels import ITERATIONS, ConsensusLabels, find_labels
+from analysis.agreement.pairs import compare_pairs
+from analysis.agreement.ranking import FEWEST_SHARED, minimum_for
+from analysis.agreement.ratings import Ratings, check_scores, divide
+from analysis.agreement.scores import Scores
+from analysis.agreement.uncertainty import has_enough_patients
 from analysis.errors import InputError
 
-DISPUTED_EVENTS = 10
-
 Summary = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Agreement:
+    """A finished analysis: its summary, and what is too long to go into one."""
+
+    summary: Summary
+    scores: Scores  # as given, with the algorithms'
+    ratings: Ratings  # of the panel
+    labels: ConsensusLabels
 
 
 def summarise(
@@ -28,77 +40,104 @@ def summarise(
     raters: Sequence[str] | None = None,
     events: Sequence[str] | None = None,
     positive_from: float | None = None,
+    patients: Sequence[object] | None = None,
+    algorithms: Sequence[str] = (),
+    margin: float = MARGIN,
+    fewest_shared: int = FEWEST_SHARED,
 ) -> Summary:
     """The whole agreement analysis, in the shape that `eegpanel agree --json` prints.
 
     `scores` is events × raters, NaN where missing; `raters` and `events` name its columns and
     rows, which are otherwise numbered from 1. `positive_from` is the lowest score that is a vote
-    for a discharge, by default the first above the scale's middle. Undefined values are None.
+    for a discharge, by default the first above the scale's middle. `patients` names each event's
+    patient, and makes patients the sample of every interval. `algorithms` names the raters that
+    are judged against the others, with this `margin`. Undefined values are None.
     """
-    ratings = make_ratings(scores, categories, weights)
-    raters = _names(raters, ratings.rater_count, "raters")
-    events = _names(events, ratings.event_count, "events")
-    if positive_from is None:
-        positive_from = consensus.default_positive_from(ratings.categories)
+    return analyse(
+        Scores.from_matrix(scores, events=events, raters=raters, patients=patients),
+        categories,
+        weights=weights,
+        positive_from=positive_from,
+        algorithms=algorithms,
+        margin=margin,
+        fewest_shared=fewest_shared,
+    ).summary
+
+
+def analyse(
+    scores: Scores,
+    categories: ArrayLike,
+    *,
+    labels: Sequence[str] | None = None,
+    weights: str = "linear",
+    positive_from: float | None = None,
+    algorithms: Sequence[str] = (),
+    margin: float = MARGIN,
+    fewest_shared: int = FEWEST_SHARED,
+) -> Agreement:
+    """As `summarise`, for a list of scores. `labels` are the categories' names, if any."""
+    check_margin(margin)
+    everyone = check_scores(scores, categories, weights)
+    judged, experts = _split_raters(scores.raters, algorithms)
+    ratings, raters = everyone.of_raters(experts), [scores.raters[index] for index in experts]
+    names = list(labels or (int(one) if one.is_integer() else one for one in ratings.categories))
     pairs = compare_pairs(ratings)
-    groups = find_top_groups(ratings)
-    sizes = consensus.panel_sizes(ratings, positive_from)
-    split = consensus.disagreement(ratings)
+    minimum = minimum_for(ratings, pairs.events, fewest_shared)
+    found = find_labels(ratings, ITERATIONS)
     summary = {
-        "events": ratings.counts.any(axis=1).sum(),
+        "events": np.count_nonzero(ratings.scores_per_event),
         "raters": ratings.rater_count,
-        "scores": int(ratings.counts.sum()),
-        "categories": [int(value) if value.is_integer() else value for value in ratings.categories],
+        "scores": len(ratings.code),
+        "categories": names,
         "weights": weights,
         **overall(ratings),
-        "stuart_maxwell": _stuart_maxwell(pairs),
-        "top_groups": [
-            asdict(group) | {"raters": [raters[index] for index in group.raters]}
-            for group in groups
-        ],
-        "top_groups_search": "exact" if all(group.exact for group in groups) else "approximate",
-        "pairs": [
-            {
-                "raters": [raters[a], raters[b]],
-                "events": int(np.nan_to_num(pairs.events[a, b])),
-                "ac2": pairs.ac2[a, b],
-                "stuart_maxwell": pairs.statistic[a, b],
-                "df": None if np.isnan(pairs.df[a, b]) else int(pairs.df[a, b]),
-                "p": pairs.p[a, b],
-            }
-            for a, b in combinations(range(ratings.rater_count), 2)
-        ],
-        "scale_use": _scale_use(ratings, pairs, raters),
-        "panel_size": {
-            "positive_from": positive_from if ratings.is_ordered else None,
-            "settles_at": consensus.settles_at(sizes),
-            "reliable_at": consensus.reliable_at(sizes),
-            "sizes": [asdict(row) for row in sizes],
-        },
-        "disputed": [
-            {
-                "event": events[event],
-                "disagreement": split[event],
-                "counts": ratings.counts[event].astype(int),
-            }
-            for event in consensus.most_disputed(ratings, DISPUTED_EVENTS)
-        ],
+        "overlap": parts.overlap(ratings, minimum),
+        **parts.by_class(ratings, names),
+        "consensus": parts.labels_in_brief(ratings, found, raters),
+        "stuart_maxwell": parts.scale_tests(pairs),
+        **parts.top_groups(ratings, pairs, minimum, raters),
+        "pairs": parts.every_pair(pairs, minimum, raters, ratings.patient is not None),
+        "scale_use": parts.scale_use(ratings, pairs, minimum, raters),
+        "panel_size": parts.panel_size(ratings, positive_from, names),
+        **parts.disputed(ratings, scores.events),
+        "warnings": [],
     }
-    return as_json(summary)
+    if judged:
+        patients = [] if scores.patients is None else [*map(str, dict.fromkeys(scores.patients))]
+        summary["algorithms"] = [
+            {"name": scores.raters[index]}
+            | asdict(
+                compare_with_experts(everyone.of_raters([index]), ratings, margin, names, patients)
+            )
+            for index in judged
+        ]
+    return Agreement(as_json(summary), scores, ratings, found)
 
 
 def overall(ratings: Ratings) -> Summary:
-    """AC2 with its verbal band, and the coefficients that readers compare it with."""
+    """AC2 with its verbal band, and the coefficients that readers compare it with.
+
+    Where patients are known, the same with events as the sample is under `event_level`.
+    """
     ac2 = coefficients.gwet(ratings)
-    return as_json(
-        {
-            "ac2": asdict(ac2) | {"band": coefficients.band(ac2.value)},
-            "raw_agreement": asdict(coefficients.raw_agreement(ratings, weighted=False)),
-            "weighted_agreement": asdict(coefficients.raw_agreement(ratings, weighted=True)),
-            "fleiss_kappa": asdict(coefficients.fleiss(ratings)),
-            "krippendorff_alpha": asdict(coefficients.krippendorff(ratings)),
+    weighted = {"weighted": ratings.weights_name != "identity"}
+    found: Summary = {
+        "ac2": asdict(ac2) | {"band": coefficients.band(ac2.value)},
+        "raw_agreement": asdict(coefficients.raw_agreement(ratings, weighted=False)),
+        "weighted_agreement": asdict(coefficients.raw_agreement(ratings, weighted=True)),
+        "fleiss_kappa": asdict(coefficients.fleiss(ratings)) | weighted,
+        "krippendorff_alpha": asdict(coefficients.krippendorff(ratings)) | weighted,
+        "sample": "events",
+    }
+    if ratings.patient is not None:
+        paired = ratings.patient[ratings.scores_per_event >= 2]
+        found |= {
+            "sample": "patients" if has_enough_patients(paired) else "events",
+            "patients": len(np.unique(ratings.patient[ratings.scores_per_event > 0])),
+            "largest_patient_share": divide(np.bincount(paired).max(initial=0), len(paired)),
+            "event_level": overall(ratings.without_patients()),
         }
-    )
+    return as_json(found)
 
 
 def as_json(value: Any) -> Any:
@@ -112,35 +151,20 @@ def as_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _names(given: Sequence[str] | None, count: int, what: str) -> Sequence[str]:
-    if given is None:
-        return [str(number) for number in range(1, count + 1)]
-    if len(given) != count:
-        raise InputError(f"There are {len(given)} names for {count} {what}.")
-    return list(given)
-
-
-def _stuart_maxwell(pairs: Pairs) -> Summary:
-    tested = np.triu(~np.isnan(pairs.statistic))
-    statistics = pairs.statistic[tested] if tested.any() else np.array([np.nan])
-    return {
-        "mean": statistics.mean(),
-        "min": statistics.min(),
-        "max": statistics.max(),
-        "pairs": tested.sum(),
-        "significant": (pairs.p[tested] < 0.05).sum(),
-    }
-
-
-def _scale_use(ratings: Ratings, pairs: Pairs, raters: Sequence[str]) -> list[Summary]:
-    mean, _ = consensus.mean_and_sd(ratings.use, ratings.categories)
-    with_others = divide(np.nansum(pairs.ac2, axis=1), (~np.isnan(pairs.ac2)).sum(axis=1))
-    return [
-        {
-            "rater": name,
-            "counts": ratings.use[index].astype(int),
-            "mean": mean[index] if ratings.is_ordered else None,
-            "mean_pair_ac2": with_others[index],
-        }
-        for index, name in enumerate(raters)
-    ]
+def _split_raters(raters: Sequence[str], algorithms: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The positions of the algorithms, in the order asked for, and of the experts."""
+    names = [algorithms] if isinstance(algorithms, str) else list(dict.fromkeys(algorithms))
+    for name in names:
+        if name not in raters:
+            raise InputError(
+                f"There is no rater called “{name}” to judge as an algorithm. "
+                f"The raters are {', '.join(map(str, raters))}."
+            )
+    judged = [list(raters).index(name) for name in names]
+    experts = [index for index in range(len(raters)) if index not in judged]
+    if judged and len(experts) < 2:
+        raise InputError(
+            "An algorithm is judged against the experts' agreement with each other, which takes "
+            f"two experts. Without the algorithms there {'is one' if experts else 'are none'}."
+        )
+    return judged, experts

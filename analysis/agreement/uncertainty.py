@@ -53,20 +53,74 @@ def with_interval(
     of the estimate's error: for a mean of n values it is (x − mean) / n. `patient` numbers each
     unit's patient; without it, or with fewer than five patients, the units are the sample.
     `sizes` is each unit's weight in the estimate, in any unit; by default they weigh the same.
+    Where patients differ in weight, the interval is wider than Student's t times `se`.
     """
     sizes = np.ones(len(influence)) if sizes is None else sizes
     reason = None
-    if patient is not None:
-        present = np.bincount(patient) > 0
-        if present.sum() >= FEWEST_PATIENTS:
-            influence = np.bincount(patient, influence)[present]
-            sizes = np.bincount(patient, sizes)[present]
-        else:
-            reason = FEW_PATIENTS
-    n = len(influence)
-    if n < 2:
+    if patient is not None and has_enough_patients(patient[sizes > 0]):
+        patient = (np.cumsum(np.bincount(patient) > 0) - 1)[patient]
+        totals = _sums(patient, influence)
+        inflation, df = _small_sample_correction(influence, sizes / sizes.sum(), patient)
+    elif len(influence) >= 2:
+        totals = influence
+        inflation, df = len(totals) / (len(totals) - 1), len(totals) - 1
+        reason = None if patient is None else FEW_PATIENTS
+    else:
         return Coefficient(float(value), reason="an interval needs two events")
-    se = math.sqrt(influence @ influence * n / (n - 1))
-    margin = stdtrit(n - 1, 0.975) * se
+    squares = float(totals @ totals)
+    se = math.sqrt(squares * len(totals) / (len(totals) - 1))
+    margin = stdtrit(df, 0.975) * math.sqrt(squares * inflation)
     interval = (float(max(value - margin, limits[0])), float(min(value + margin, limits[1])))
     return Coefficient(float(value), se, interval, reason)
+
+
+def has_enough_patients(patient: NDArray[np.intp] | None) -> bool:
+    """Whether patients can be the sample, given the patient of each unit that counts."""
+    return patient is not None and int(np.count_nonzero(np.bincount(patient))) >= FEWEST_PATIENTS
+
+
+def _small_sample_correction(
+    influence: NDArray[np.float64], weight: NDArray[np.float64], patient: NDArray[np.intp]
+) -> tuple[float, float]:
+    """The factor that makes the patients' sum of squares unbiased, and its degrees of freedom.
+
+    A large patient pulls the estimate towards itself, which hides its own error, and a few large
+    patients leave few degrees of freedom. Both are worked out under a model with a random effect
+    per patient, by Satterthwaite's approximation. For n patients of one size they are
+    n / (n − 1) and n − 1.
+    """
+    share = _sums(patient, weight)
+    variance = _variance_of_totals(influence, weight, patient)
+    if not variance.sum() > 0:
+        variance = share**2
+    variance = variance / variance.sum()
+    # The centred totals have the covariance diag(variance) − share pull' − pull share'.
+    pull = variance - share / 2
+    trace = 1 - 2 * share @ pull
+    trace_of_square = (
+        variance @ variance
+        - 4 * (variance * share) @ pull
+        + 2 * (share @ share) * (pull @ pull)
+        + 2 * (share @ pull) ** 2
+    )
+    trace = max(trace, 1e-12)  # Rounding can leave nothing when one patient is nearly everything.
+    return 1 / trace, max(trace**2 / max(trace_of_square, trace**2 / len(share)), 1.0)
+
+
+def _variance_of_totals(
+    influence: NDArray[np.float64], weight: NDArray[np.float64], patient: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """Each patient's expected variance, from a one-way analysis of variance of the terms."""
+    share, squared = _sums(patient, weight), _sums(patient, weight**2)
+    per_share = np.divide(1, share, out=np.zeros(len(share)), where=share > 0)
+    totals = _sums(patient, influence)
+    residuals = (influence - weight * (totals * per_share)[patient])[weight > 0]
+    within_df = squared @ (1 - squared * per_share**2)
+    within = residuals @ residuals / within_df if within_df > 1e-9 * squared.sum() else 0.0
+    excess = totals**2 @ per_share - within * (squared @ per_share - squared.sum())
+    between = max(float(excess), 0.0) / max(float(1 - share @ share), 1e-12)
+    return between * share**2 + within * squared
+
+
+def _sums(patient: NDArray[np.intp], values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(np.bincount(patient, values), dtype=float)

@@ -1,6 +1,10 @@
 """An agreement summary in sentences, the same on the command line and on the result page."""
 
+from collections.abc import Sequence
+from itertools import combinations
+
 from analysis.agreement import consensus
+from analysis.agreement.ranking import extremes
 from analysis.agreement.summary import Summary
 
 COEFFICIENTS = {
@@ -11,7 +15,15 @@ COEFFICIENTS = {
     "krippendorff_alpha": "Krippendorff's α",
 }
 
+INTERVALS_BY_PATIENT = (
+    "An interval is by patient if it has five patients or more; otherwise it is by event, and "
+    "holds for those patients only."
+)
+
 _FEW_EVENTS = 20
+_SCORES_PER_CLASS = 20  # and scorer, for a confusion matrix to mean something
+_NEARLY_ALL = 0.98
+_LARGE_PATIENT = 1 / 3
 
 
 def coefficient_name(weights: str) -> str:
@@ -24,11 +36,19 @@ def coefficient_names(weights: str) -> dict[str, str]:
     names = COEFFICIENTS | {"ac2": f"Gwet's {coefficient_name(weights)}"}
     if weights == "identity":
         del names["weighted_agreement"]
+    else:
+        for key in ("fleiss_kappa", "krippendorff_alpha"):
+            names[key] = f"Weighted {names[key]}"
     return names
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(items: Sequence[object]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def headline(summary: Summary) -> str:
@@ -42,12 +62,117 @@ def headline(summary: Summary) -> str:
         f"{counted(summary['events'], 'event')} was {ac2['band']} "
         f"(Gwet's {coefficient_name(summary['weights'])} {ac2['value']:.2f}{interval})."
     )
+    if low is not None:
+        sentence += f" {sample(summary)}"
     if summary["fleiss_kappa"]["value"] is None:
         return (
             sentence + " Every score was the same, so this says nothing about telling events apart."
         )
-    if summary["events"] < _FEW_EVENTS:
+    if summary["overlap"]["paired_events"] < _FEW_EVENTS:
         return sentence + " With so few events, take that as a rough guide."
+    return sentence
+
+
+def sample(summary: Summary) -> str:
+    """What the intervals generalise over."""
+    if "patients" not in summary:
+        return "The interval takes events as independent, and is too narrow if they share patients."
+    patients = counted(summary["patients"], "patient")
+    if summary["sample"] == "events":
+        return (
+            "Fewer than five patients have events with two scores, so the interval takes events "
+            "as the sample and holds for these patients only."
+        )
+    sentence = f"The interval takes the {patients} as the sample."
+    if summary["largest_patient_share"] > _LARGE_PATIENT:
+        share = f"{summary['largest_patient_share']:.0%}"
+        sentence += f" One patient has {share} of the events that were compared, which widens it."
+    return sentence
+
+
+def is_sparse(summary: Summary) -> bool:
+    """Whether enough scores are missing to matter when scorers are compared."""
+    return summary["scores"] < _NEARLY_ALL * summary["events"] * summary["raters"]
+
+
+def overlap(summary: Summary) -> str:
+    """Empty where everyone scored everything."""
+    found = summary["overlap"]
+    if found["complete"]:
+        return ""
+    if not is_sparse(summary):
+        possible = summary["events"] * summary["raters"]
+        return (
+            f"The scorers saw slightly different events: of {possible:,} possible scores, "
+            f"{summary['scores']:,} were given."
+        )
+    fewest, most = found["fewest_scores"], found["most_scores"]
+    scores = f"{fewest} to {most}" if fewest < most else most
+    sentence = (
+        f"The scorers saw different events: an event has {scores} of the {summary['raters']} "
+        "scorers' scores, so differences between scorers may come from their events."
+    )
+    if singles := summary["events"] - found["paired_events"]:
+        sentence += (
+            f" Agreement is observed on the {counted(found['paired_events'], 'event')} with two "
+            f"scores or more; the other {singles:,} count only towards chance agreement."
+        )
+    return sentence
+
+
+def classes(summary: Summary, names: Sequence[str]) -> str:
+    rows = {f"“{name}”": row for name, row in zip(names, summary["classes"], strict=True)}
+    # A class is no more ranked on a handful of scores than a scorer is.
+    values = {
+        name: row["specific_agreement"]["value"]
+        for name, row in rows.items()
+        if row["scores"] >= summary["overlap"]["needed_by_group"]
+    }
+    best, worst = extremes(values, 2)
+    sentences = []
+    if best:
+        sentences.append(
+            f"When one scorer chose {' or '.join(best)}, a second did too "
+            f"{values[best[0]]:.0%} of the time; for {' or '.join(worst)} it was "
+            f"{values[worst[0]]:.0%}."
+        )
+    pairs = summary["confusion"]["pairs"]
+    confused = {
+        f"“{names[a]}” against “{names[b]}”": pairs[a][b]
+        for a, b in combinations(range(len(names)), 2)
+    }
+    commonest, _ = extremes(confused, 0)
+    if 0 < len(commonest) <= 3:
+        share = confused[commonest[0]] / sum(confused.values())
+        sentences.append(
+            f"The commonest disagreement was {commonest[0]} ({share:.0%} of all disagreements)."
+            if len(commonest) == 1
+            else f"The commonest disagreements were {listed(commonest)} ({share:.0%} each)."
+        )
+    if unused := [name for name, row in rows.items() if not row["scores"]]:
+        sentences.append(
+            f"Nobody chose {' or '.join(unused)}. An unused class has no specific "
+            f"agreement, but it counts in {coefficient_name(summary['weights'])} as part of the "
+            "declared scale."
+        )
+    return " ".join(sentences)
+
+
+def consensus_labels(summary: Summary) -> str:
+    found = summary["consensus"]
+    sentence = (
+        f"The vote was tied on {found['ties']:,} of {counted(summary['events'], 'event')}. "
+        "Dawid-Skene, which weighs each vote by the scorer's estimated errors, chose another "
+        f"class than the commonest on {found['differ']:,} of the others."
+    )
+    if singles := summary["events"] - summary["overlap"]["paired_events"]:
+        sentence += f" The labels of {counted(singles, 'event')} rest on a single score."
+    if summary["raters"] < 3:
+        sentence += " With two scorers Dawid-Skene cannot tell whose the errors are: use the votes."
+    elif summary["scores"] < summary["raters"] * len(summary["categories"]) * _SCORES_PER_CLASS:
+        sentence += " There are few scores for Dawid-Skene to learn from: prefer the votes."
+    if not found["settled"]:
+        sentence += f" Dawid-Skene was still changing after {found['iterations']} iterations."
     return sentence
 
 
@@ -56,8 +181,9 @@ def kappa_gap(summary: Summary) -> str:
     ac2, kappa = summary["ac2"]["value"], summary["fleiss_kappa"]["value"]
     if ac2 is None or kappa is None or ac2 - kappa < 0.25:
         return ""
+    name = coefficient_names(summary["weights"])["fleiss_kappa"]
     return (
-        f"Fleiss' κ is much lower ({kappa:.2f}): most scores fall in a narrow part of the scale, "
+        f"{name} is much lower ({kappa:.2f}): most scores fall in a narrow part of the scale, "
         "so scorers are close without necessarily ranking the events alike. Report both."
     )
 
@@ -66,30 +192,90 @@ def scale_use(summary: Summary) -> str:
     test = summary["stuart_maxwell"]
     if not test["pairs"]:
         return "No two scorers scored the same event, so no pair can be compared."
-    return (
-        f"{test['significant']} of {counted(test['pairs'], 'pair')} of scorers used the scale "
-        f"differently (Stuart-Maxwell p < 0.05, uncorrected; mean χ² {test['mean']:.1f}, "
-        f"range {test['min']:.1f} to {test['max']:.1f})."
+    statistics = f"mean χ² {test['mean']:.1f}, range {test['min']:.1f} to {test['max']:.1f}"
+    if not (by_patient := test["by_patient"]):
+        return (
+            f"{test['significant']:,} of {counted(test['pairs'], 'pair')} of scorers used the "
+            f"scale differently (Stuart-Maxwell p < 0.05, uncorrected; {statistics}). This test "
+            "takes events as independent, and finds too many differences if they share patients."
+        )
+    sentence = (
+        f"{by_patient['significant']:,} of {counted(by_patient['pairs'], 'pair')} of scorers used "
+        "the scale differently (Stuart-Maxwell by patient, p < 0.05, uncorrected)."
     )
+    if untested := test["pairs"] - by_patient["pairs"]:
+        sentence += f" Another {counted(untested, 'pair')} shared too few patients for this test."
+    return (
+        f"{sentence} With events taken as independent, it is {test['significant']:,} of "
+        f"{test['pairs']:,} ({statistics})."
+    )
+
+
+def pairs(summary: Summary) -> str:
+    name, needed = coefficient_name(summary["weights"]), summary["overlap"]["needed_by_scorer"]
+    values = [pair["ac2"] for pair in summary["pairs"] if not pair["few_events"]]
+    sentences = []
+    if len(values) > 1:
+        low, high = f"{min(values):.2f}", f"{max(values):.2f}"
+        spread = f"was {low} for every pair" if low == high else f"ran from {low} to {high}"
+        sentences.append(f"Between two scorers, {name} {spread}.")
+    if few := len(summary["pairs"]) - len(values):
+        sentences.append(
+            f"{few:,} of {counted(len(summary['pairs']), 'pair')} shared fewer than "
+            f"{counted(needed, 'event')}, which is too few to compare with other pairs."
+        )
+    return " ".join(sentences)
 
 
 def top_scorers(summary: Summary) -> str:
-    groups = summary["top_groups"]
-    if not groups:
+    groups, name = summary["top_groups"], coefficient_name(summary["weights"])
+    needed = counted(summary["overlap"]["needed_by_group"], "event")
+    if summary["raters"] < 3:
         return "Top groups need at least three scorers with events in common."
+    if not groups:
+        return f"Nobody is ranked, because no smaller group of these scorers shares {needed}."
     middle = groups[(len(groups) - 1) // 2]
-    sentence = (
-        f"The {middle['size']} scorers who agree best reach an "
-        f"{coefficient_name(summary['weights'])} of {middle['ac2']:.2f}"
-    )
-    if middle["rest_ac2"] is not None:
-        sentence += f", and the rest {middle['rest_ac2']:.2f}"
+    if middle["tied"]:
+        sentence = (
+            f"No one group of {middle['size']} scorers agrees best: several tie at an {name} of "
+            f"{middle['ac2']:.2f}"
+        )
+    else:
+        sentence = (
+            f"The {middle['size']} scorers who agree best reach an {name} of {middle['ac2']:.2f}"
+        )
+        if middle["rest_ac2"] is not None:
+            sentence += f", and the rest {middle['rest_ac2']:.2f}"
     sentence += ". Groups are chosen on these same scores, so their agreement is optimistic."
     if summary["top_groups_search"] == "approximate":
         sentence += " The search was approximate: there are too many groups to try them all."
-    if min(group["events"] for group in groups) < min(_FEW_EVENTS, summary["events"] / 2):
-        sentence += " Some groups share very few events: see the number beside each."
+    if is_sparse(summary):
+        sentence += (
+            f" A group is ranked only on at least {needed} in common. Groups saw different events, "
+            "so a top group may have had easier ones."
+        )
     return sentence
+
+
+def disputed(summary: Summary) -> str:
+    if not summary["disputed"]:
+        return "None: every event got the same score from everyone."
+    sentence = "These are the events on which the scorers differed most."
+    if more := summary["equally_disputed"]:
+        sentence += (
+            f" The last is tied with {counted(more, 'event')} not listed; of equal events, those "
+            "with more scores are listed first."
+        )
+    return sentence
+
+
+def verdict_rule(summary: Summary) -> str:
+    if summary["panel_size"]["positive_from"] is None:
+        return "A panel's verdict on an event is its commonest score."
+    return (
+        "A panel's verdict on an event is whether at least half of its scores are "
+        f"“{summary['panel_size']['positive_label']}” or higher."
+    )
 
 
 def enough_experts(summary: Summary) -> str:
@@ -112,4 +298,4 @@ def enough_experts(summary: Summary) -> str:
             f" The mean score is expected to reach a reliability of {consensus.RELIABLE} with "
             f"{counted(panel['reliable_at'], 'such scorer')}."
         )
-    return sentence
+    return f"{sentence} {verdict_rule(summary)}"

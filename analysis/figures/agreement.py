@@ -6,6 +6,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import ArrayLike
@@ -19,8 +20,10 @@ _BANDS = {"poor": 0.1, "fair": 0.3, "moderate": 0.5, "good": 0.7, "very good": 0
 _MOST_PRINTED_CELLS = 12
 
 
-def intervals(labels: Sequence[str], series: Mapping[str, Rows], name: str) -> Figure:
-    """Coefficients with their intervals, against the verbal bands: a row per label."""
+def intervals(
+    labels: Sequence[str], series: Mapping[str, Rows], name: str, *, bands: bool = True
+) -> Figure:
+    """Coefficients with their intervals, against the verbal bands of AC2: a row per label."""
     figure = style.new_figure(7, 0.6 + 0.25 * len(series) + 0.42 * len(labels))
     axes = figure.subplots()
     lowest = 0.0
@@ -39,11 +42,11 @@ def intervals(labels: Sequence[str], series: Mapping[str, Rows], name: str) -> F
         figure.legend(loc="outside lower right", ncols=2)
     for edge in (0.2, 0.4, 0.6, 0.8):
         axes.axvline(edge, color=style.FAINT, zorder=0)
-    for words, centre in _BANDS.items():
+    for words, centre in _BANDS.items() if bands else ():
         axes.text(centre, 1.02, words, ha="center", size=8, transform=axes.get_xaxis_transform())
     axes.set_yticks(range(len(labels)), [style.short_label(label, 48) for label in labels])
     axes.set(xlim=(lowest - 0.02, 1.02), ylim=(len(labels) - 0.5, -0.5))
-    axes.set_xlabel(f"Gwet's {name} with 95% interval")
+    axes.set_xlabel(f"{name} with 95% interval")
     axes.tick_params(axis="y", length=0)
     return figure
 
@@ -89,7 +92,7 @@ def heat_map(
     return figure
 
 
-def scale_use(rows: Rows, labels: Sequence[str]) -> Figure:
+def scale_use(rows: Rows, labels: Sequence[str], *, is_ordered: bool = True) -> Figure:
     """Each scorer's scores as one stacked bar, the most sceptical scorer on top."""
     rows = sorted(rows, key=lambda row: row["mean"] or 0)
     counts = np.array([row["counts"] for row in rows])
@@ -99,6 +102,8 @@ def scale_use(rows: Rows, labels: Sequence[str]) -> Figure:
     figure = style.new_figure(7, 0.9 + 0.2 * legend_rows + 0.24 * len(rows))
     axes = figure.subplots()
     colours = matplotlib.colormaps[style.SEQUENTIAL](np.linspace(0, 1, len(labels)))
+    if not is_ordered and len(labels) <= len(style.PALETTE):
+        colours = to_rgba_array(style.PALETTE)
     starts = shares.cumsum(axis=1) - shares
     for index, label in enumerate(labels):
         axes.barh(

@@ -1,21 +1,16 @@
 """Turning findings into stored figures and tables."""
 
 import gzip
-from collections.abc import Iterator, Sequence
-from typing import Any
 
 from analysis.figures.style import render
-from analysis.tables.writing import write_csv
 from annotation.core.plain import plain
 from annotation.core.versions import software_versions
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Link, Plot, Table
+from annotation.results.findings import Findings, Plot, Table
+from annotation.results.items import SHOWN_ROWS, Item, figure_item, table_item
 from annotation.results.models import Result
 from annotation.results.registry import Analysis
 from annotation.studies.models import Study
-
-SHOWN_ROWS = 300
-_PIXELS_PER_INCH = 110
 
 
 def store(run: Run, study: Study, analysis: Analysis, findings: Findings) -> Result:
@@ -42,7 +37,7 @@ def store(run: Run, study: Study, analysis: Analysis, findings: Findings) -> Res
     return result
 
 
-def _plot(result: Result, plot: Plot) -> dict[str, Any]:
+def _plot(result: Result, plot: Plot) -> Item:
     figure = plot.figure
     result.figures.create(
         name=plot.name,
@@ -50,35 +45,10 @@ def _plot(result: Result, plot: Plot) -> dict[str, Any]:
         svg=render(figure, "svg"),
         pdf=render(figure, "pdf"),
     )
-    width_px, height_px = (round(inches * _PIXELS_PER_INCH) for inches in figure.get_size_inches())
-    return {
-        "type": "figure",
-        "name": plot.name,
-        "title": plot.title,
-        "caption": plot.caption,
-        "width_px": width_px,
-        "height_px": height_px,
-    }
+    return figure_item(plot)
 
 
-def _table(result: Result, table: Table) -> dict[str, Any]:
-    stored: dict[str, Any] = {
-        "type": "table",
-        "name": table.name,
-        "title": table.title,
-        "note": table.note,
-        "columns": list(table.columns),
-        "rows": [],
-        "row_count": 0,
-    }
-
-    def rows() -> Iterator[Sequence[Any]]:
-        for row in table.rows:
-            stored["row_count"] += 1
-            if stored["row_count"] <= SHOWN_ROWS:
-                stored["rows"].append(row)
-            yield [cell.text if isinstance(cell, Link) else cell for cell in row]
-
-    csv = write_csv(table.columns, rows())
+def _table(result: Result, table: Table) -> Item:
+    item, csv = table_item(table, SHOWN_ROWS)
     result.tables.create(name=table.name, csv_gz=gzip.compress(csv, compresslevel=3, mtime=0))
-    return stored
+    return item

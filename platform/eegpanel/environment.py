@@ -31,6 +31,13 @@ def data_dir() -> Path:
     return Path(option("DATA_DIR", str(shared / "eegpanel"))).expanduser().resolve()
 
 
+def frontend_dir() -> Path:
+    """The templates and built files: inside the package in a wheel, and else in the source tree."""
+    package = Path(__file__).resolve().parent
+    in_wheel = package / "frontend"
+    return in_wheel if in_wheel.is_dir() else package.parents[1] / "frontend"
+
+
 def private_folder(path: Path) -> Path:
     """Make a folder for its owner alone. One that exists keeps its permissions."""
     try:

@@ -2,17 +2,15 @@
 
 from rest_framework import serializers
 
+from analysis.agreement.methods import BAGHERI
+from analysis.agreement.ranking import FEWEST_SHARED
 from analysis.agreement.ratings import WEIGHTS
 from annotation.core.api import Serializer
 from annotation.results.registry import Analysis
 from annotation.spikes.models import KIND, MARKING
 from annotation.studies.models import DRAFT, Study
 
-BAGHERI = (
-    "Bagheri E, Dauwels J, Dean BC, Waters CG, Westover MB, Halford JJ. Interictal epileptiform "
-    "discharge characteristics underlying expert interrater agreement. Clin Neurophysiol "
-    "2017;128:1994–2005."
-)
+__all__ = ["ANALYSIS", "BAGHERI"]
 
 
 class AgreementOptions(Serializer):
@@ -20,6 +18,13 @@ class AgreementOptions(Serializer):
         WEIGHTS,
         default="linear",
         help_text="Credit for near misses. The paper used linear; identity gives none (AC1).",
+    )
+    fewest_shared = serializers.IntegerField(
+        min_value=1,
+        required=False,
+        label="Fewest shared events",
+        help_text=f"Scorers need this many shared events to be ranked; {FEWEST_SHARED} if empty.",
+        style={"advanced": True},
     )
 
 

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
 import numpy as np
 from django.urls import reverse
 
-from analysis.agreement import ac2, consensus, wording
+from analysis.agreement import ac2, consensus, tables, wording
+from analysis.agreement.labels import labels_table
 from analysis.agreement.ratings import make_ratings
-from analysis.agreement.summary import DISPUTED_EVENTS
+from analysis.agreement.sections import DISPUTED_TITLE
+from analysis.agreement.summary import Agreement, Summary
 from annotation.results.findings import Link, Section, Table
 from annotation.spikes.design import IFCN_CRITERIA
 from annotation.spikes.models import Event, Verdict
@@ -20,26 +23,27 @@ from annotation.studies.models import Study
 _VERDICTS = {1.0: "discharge", 0.0: "no discharge"}
 
 
-def disputed(study: Study, panel: Panel, weights: str) -> Section:
-    ratings = make_ratings(panel.final, panel.design.categories, weights)
-    worst = consensus.most_disputed(ratings, DISPUTED_EVENTS)
-    title = "Events that split the panel"
-    if not worst:
-        return Section(title, "None: every event got the same score from everyone.")
-    split = consensus.disagreement(ratings)
+def disputed(study: Study, panel: Panel, summary: Summary) -> Section:
+    by_number = {str(event.number): event for event in panel.events}
+    table = tables.disputed(summary, panel.design.labels)
     rows = [
-        [
-            _link(study, panel.events[row]),
-            panel.events[row].channel,
-            *ratings.counts[row],
-            split[row],
-        ]
-        for row in worst
+        [_link(study, by_number[number]), by_number[number].channel, *counts]
+        for number, *counts in table.rows
     ]
-    columns = ["Event", "Channel", *panel.design.labels, "Disagreement"]
-    note = "Disagreement is 0 if all gave one score, and grows as scores move apart."
-    table = Table("disputed", "How many scorers gave each score", columns, rows, note)
-    return Section(title, "These are the events on which the scorers differed most.", [table])
+    table = replace(table, columns=["Event", "Channel", *table.columns[1:]], rows=rows)
+    return Section(DISPUTED_TITLE, wording.disputed(summary), [table] if rows else [])
+
+
+def labels(panel: Panel, found: Agreement) -> Table:
+    """The training labels, with what it takes to find each event in its recording."""
+    events = panel.events
+    details: dict[str, list[object]] = {
+        "segment": [event.segment.position for event in events],
+        "recording_onset_s": [event.segment.start_s + event.onset_s for event in events],
+        "duration_s": [event.duration_s for event in events],
+        "channel": [event.channel for event in events],
+    }
+    return labels_table(found, details)
 
 
 def every_event(study: Study, panel: Panel) -> Section | None:
@@ -64,17 +68,17 @@ def every_event(study: Study, panel: Panel) -> Section | None:
     )
 
 
-def checklist(panel: Panel) -> Section | None:
+def checklist(panel: Panel, patients: Sequence[str]) -> Section | None:
     answered = ~np.isnan(panel.criteria[:, :, 0])
     if not answered.any():
         return None
     ticks, scores = panel.criteria[answered], panel.final[answered]
     high = scores >= panel.design.positive_from
-    by_criterion = [
-        [criterion, ticked.mean(), _mean(ticked[high]), _mean(ticked[~high]), ac1.value, *ac1.ci]
-        for index, (criterion, ticked) in enumerate(zip(IFCN_CRITERIA, ticks.T, strict=True))
-        for ac1 in [ac2(panel.criteria[:, :, index], [0, 1], weights="identity")]
-    ]
+    by_criterion = []
+    for index, (criterion, ticked) in enumerate(zip(IFCN_CRITERIA, ticks.T, strict=True)):
+        ac1 = ac2(panel.criteria[:, :, index], [0, 1], weights="identity", patients=patients)
+        ticked_shares = [ticked.mean(), _mean(ticked[high]), _mean(ticked[~high])]
+        by_criterion.append([criterion, *ticked_shares, ac1.value, *ac1.ci])
     met = ticks.sum(axis=1)
     by_count = [
         [count, (met == count).sum(), _mean(scores[met == count]), _mean(high[met == count])]
@@ -95,7 +99,8 @@ def checklist(panel: Panel) -> Section | None:
                 "Each criterion",
                 ["Criterion", *shares, "AC1", "95% from", "95% to"],
                 by_criterion,
-                "Shares are of the answers that came with a checklist. AC1 needs two on one event.",
+                "Shares are of the answers that came with a checklist. AC1 needs two on one event. "
+                + wording.INTERVALS_BY_PATIENT,
             ),
             Table(
                 "criteria-met",

@@ -5,77 +5,105 @@ from typing import Any
 
 import numpy as np
 
-from analysis.agreement import summarise, wording
-from analysis.agreement.consensus import SEED
-from analysis.agreement.summary import Summary
+from analysis.agreement import methods, sections, wording
+from analysis.agreement.ranking import FEWEST_SHARED
+from analysis.agreement.ratings import make_ratings
+from analysis.agreement.scores import Scores
+from analysis.agreement.summary import Summary, analyse, overall
 from annotation.jobs.run import Run
 from annotation.results.findings import Findings, Section
-from annotation.spikes.analyses import agreement_events, agreement_scorers, agreement_scores
-from annotation.spikes.analyses.agreement import BAGHERI
+from annotation.spikes.analyses import agreement_events, agreement_scorers
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study
+from annotation.studies.subjects import subjects_in
 
-_CITATIONS = (
-    BAGHERI,
-    "Gwet KL. Computing inter-rater reliability and its variance in the presence of high "
-    "agreement. Br J Math Stat Psychol 2008;61:29–48.",
-    "Gwet KL. Handbook of inter-rater reliability. Advanced Analytics; 2014.",
-    "Maxwell AE. Comparing the classification of subjects by two independent judges. "
-    "Br J Psychiatry 1970;116:651–5.",
-    "Stuart A. A test for homogeneity of the marginal distributions in a two-way classification. "
-    "Biometrika 1955;42:412–6.",
-)
+_NO_STRATUM = "(no stratum)"
 
 
 def find_agreement(run: Run, study: Study, options: dict[str, Any]) -> Findings:
     """The summary is that of `eegpanel agree --json` on the final scores, with more keys."""
     everyone = load_panel(study)
     panel, weights = _without_silent_scorers(everyone), options["weights"]
+    subjects = subjects_in(study)
+    patients = [subjects[event.segment.recording_id] for event in panel.events]
+    numbers = [str(event.number) for event in panel.events]
     run.progress(0.05, "Comparing the scorers")
-    summary = summarise(
-        panel.final,
+    found = analyse(
+        Scores.from_matrix(panel.final, events=numbers, raters=panel.names, patients=patients),
         panel.design.categories,
         weights=weights,
-        raters=panel.names,
-        events=[str(event.number) for event in panel.events],
         positive_from=panel.design.positive_from,
+        fewest_shared=options.get("fewest_shared", FEWEST_SHARED),
     )
-    summary |= agreement_scores.first_scores_and_strata(panel, weights)
+    summary = found.summary | _first_scores_and_strata(panel, weights, patients)
     summary["warnings"] = [
         f"{name} gave no score, and is left out of the statistics on scores."
         for name in everyone.names
         if name not in panel.names
     ]
+    if summary["sample"] == "patients":
+        summary["warnings"] += _patients_assumed(panel)
     run.progress(0.3, "Drawing the figures")
-    sections: list[Section | None] = []
+    labels = [f"{value}: {label}" for value, label in enumerate(panel.design.labels, start=1)]
+    shown: list[Section | None] = []
     if summary["ac2"]["value"] is not None:
-        sections += [
-            agreement_scores.overall(summary, panel),
-            agreement_events.disputed(study, panel, weights),
-            agreement_scores.scale_use(summary, panel),
-            agreement_scores.pairs(summary, panel),
-            agreement_scores.top_scorers(summary),
-            agreement_scores.enough_experts(summary),
+        shown += [
+            sections.overall(summary),
+            agreement_events.disputed(study, panel, summary),
+            sections.classes(summary, labels),
+            *sections.scorers(summary, labels),
+            sections.consensus_labels(summary, labels, agreement_events.labels(panel, found)),
         ]
-    sections += [
+    shown += [
         agreement_scorers.marking(panel),
         agreement_scorers.between_phases(panel, weights),
-        agreement_scorers.hidden_repeats(panel, weights),
-        agreement_events.checklist(panel),
+        agreement_scorers.hidden_repeats(panel, weights, patients),
+        agreement_events.checklist(panel, patients),
         agreement_events.adjudication(study, panel),
         agreement_events.every_event(study, panel),
     ]
     return Findings(
         sentence=_sentence(summary, panel),
-        sections=[section for section in sections if section is not None],
+        sections=[section for section in shown if section is not None],
         inputs_hash=everyone.inputs_hash,
         summary=summary,
         methods=_methods(summary, panel) if summary["ac2"]["value"] is not None else "",
-        citations=_CITATIONS,
+        citations=methods.citations(summary),
         included=everyone.included,
         warnings=summary["warnings"],
-        seed=SEED if summary["panel_size"]["positive_from"] is None else None,
+        seed=sections.seed_of(summary),
     )
+
+
+def _first_scores_and_strata(panel: Panel, weights: str, patients: list[str]) -> Summary:
+    """The coefficients before rescoring, and within each stratum if there are several."""
+    first = make_ratings(panel.first, panel.design.categories, weights, patients)
+    final = make_ratings(panel.final, panel.design.categories, weights, patients)
+    strata = np.array([event.segment.recording.stratum or _NO_STRATUM for event in panel.events])
+    names = sorted(set(strata.tolist()))
+    return {
+        "rescored": not np.isnan(panel.rescored).all(),
+        "first_scores": overall(first),
+        "strata": [
+            {
+                "stratum": name,
+                "events": int(final.counts[strata == name].any(axis=1).sum()),
+                **overall(final.of_events(strata == name)),
+                "first_scores": overall(first.of_events(strata == name)),
+            }
+            for name in (names if len(names) > 1 else [])
+        ],
+    }
+
+
+def _patients_assumed(panel: Panel) -> list[str]:
+    recordings = {event.segment.recording for event in panel.events}
+    uncoded = sum(not recording.patient_code for recording in recordings)
+    warning = (
+        f"Recordings with no patient code were each taken for a different patient ({uncoded} of "
+        f"{len(recordings)}). If some share a patient, the intervals are too narrow."
+    )
+    return [warning] if uncoded else []
 
 
 def _without_silent_scorers(panel: Panel) -> Panel:
@@ -108,39 +136,11 @@ def _sentence(summary: Summary, panel: Panel) -> str:
 
 
 def _methods(summary: Summary, panel: Panel) -> str:
-    name, design = wording.coefficient_name(summary["weights"]), panel.design
-    sentences = [
-        f"Agreement on the final scores was measured by Gwet's {name} (Gwet 2008, 2014) with "
-        f"{summary['weights']} weights over the declared scale of 1 to {len(design.labels)}, using "
-        "all available scores. Its 95% interval treats events as an independent sample and scorers "
-        "as fixed, and its verbal bands follow Bagheri et al. (2017). Fleiss' κ and "
-        "Krippendorff's α were computed with the same weights. Raw agreement, unless called "
-        "weighted, is the share of pairs of scores that are identical.",
-        "Marginal homogeneity of each pair of scorers was assessed by the Stuart-Maxwell test "
-        "(Stuart 1955; Maxwell 1970), adding nothing to empty cells; for a singular covariance its "
-        "pseudo-inverse was used, with its rank as the degrees of freedom.",
-    ]
-    if summary["top_groups"]:
-        search = "exhaustive" if summary["top_groups_search"] == "exact" else "approximate"
-        sentences.append(
-            f"For each group size, the scorers with the highest {name} were found by an {search} "
-            "search."
-        )
-    sentences.append(
+    verdict = (
         "An event was taken as a discharge when at least half of its scores were "
-        f"{design.positive_from} or higher."
+        f"{panel.design.positive_from} or higher."
     )
-    if len(summary["panel_size"]["sizes"]) > 2:
-        ordered = summary["panel_size"]["positive_from"] is not None
-        sentences.append(
-            "The stability of that verdict was averaged over all possible smaller panels, and the "
-            "reliability of the mean score estimated from the one-way intraclass correlation by "
-            "the Spearman-Brown formula."
-            if ordered
-            else "The stability of the commonest score was estimated from random smaller panels."
-        )
+    text = methods.paragraph(summary, scores="Agreement on the final scores", verdict=verdict)
     if len(panel.markers) > 1:
-        sentences.append(
-            "Agreement on where to mark is the positive agreement on all clusters of marks."
-        )
-    return " ".join(sentences)
+        text += " Agreement on where to mark is the positive agreement on all clusters of marks."
+    return text

@@ -1,6 +1,6 @@
 """The sections of an agreement result on marking, and on each scorer's own consistency."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -105,7 +105,7 @@ def between_phases(panel: Panel, weights: str) -> Section | None:
     )
 
 
-def hidden_repeats(panel: Panel, weights: str) -> Section | None:
+def hidden_repeats(panel: Panel, weights: str, patients: Sequence[str]) -> Section | None:
     both = ~np.isnan(panel.first) & ~np.isnan(panel.repeated)
     if not both.any():
         return None
@@ -115,7 +115,7 @@ def hidden_repeats(panel: Panel, weights: str) -> Section | None:
             scorer,
             both[:, index].sum(),
             divide(same[:, index].sum(), both[:, index].sum()),
-            *_with_self(panel.first[:, index], panel.repeated[:, index], panel, weights),
+            *_with_self(panel.first[:, index], panel.repeated[:, index], panel, weights, patients),
         ]
         for index, scorer in enumerate(panel.names)
     ]
@@ -130,14 +130,18 @@ def hidden_repeats(panel: Panel, weights: str) -> Section | None:
                 "Each scorer's agreement with themselves",
                 ["Scorer", "Events scored twice", "Same score", name, "95% from", "95% to"],
                 rows,
-                "An interval needs two events scored twice. Repeats count towards nothing else.",
+                "An interval needs two events scored twice. Repeats count towards nothing else. "
+                + wording.INTERVALS_BY_PATIENT,
             )
         ],
     )
 
 
-def _with_self(once: Matrix, twice: Matrix, panel: Panel, weights: str) -> tuple[float, ...]:
+def _with_self(
+    once: Matrix, twice: Matrix, panel: Panel, weights: str, patients: Sequence[str] | None = None
+) -> tuple[float, ...]:
     """AC2 and its interval, on the events that have both of a scorer's answers."""
     answers = np.column_stack([once, twice])
-    found = ac2(answers[~np.isnan(answers).any(axis=1)], panel.design.categories, weights=weights)
+    answers[np.isnan(answers).any(axis=1)] = np.nan
+    found = ac2(answers, panel.design.categories, weights=weights, patients=patients)
     return found.value, *found.ci

@@ -7,9 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from analysis.agreement import ac2, exact_search, top_groups
-from analysis.agreement.approximate_search import search_approximately
-from analysis.agreement.ratings import make_ratings
+from analysis.agreement import (
+    ac2,
+    exact_search,
+    group_sums,
+    groups,
+    summarise,
+    tables,
+    top_groups,
+    wording,
+)
 from tests.support.ratings import SCALE, irrcac, simulated_scores
 
 
@@ -21,7 +28,7 @@ def test_top_groups_equal_brute_force_with_irrcac(missing, monkeypatch):
     def reference(raters):
         return irrcac(scores[:, list(raters)])["coefficient_value"]
 
-    rows = top_groups(scores, SCALE)
+    rows = top_groups(scores, SCALE, fewest_shared=1)
 
     assert [row.size for row in rows] == [2, 3, 4, 5, 6]
     for row in rows:
@@ -33,30 +40,89 @@ def test_top_groups_equal_brute_force_with_irrcac(missing, monkeypatch):
         assert row.rest_ac2 == pytest.approx(expected_rest, abs=1e-10, nan_ok=True)
 
 
+def brute_force(scores, size, group_needs, member_needs):
+    """The AC2 of each group that shares enough events."""
+    found = {}
+    for group in combinations(range(scores.shape[1]), size):
+        present = ~np.isnan(scores[:, group])
+        shared = present[present.sum(axis=1) >= 2]
+        if len(shared) >= group_needs and shared.sum(axis=0).min() >= member_needs:
+            found[group] = ac2(scores[:, group], SCALE).value
+    return found
+
+
 @given(
     arrays(
         float,
-        st.tuples(st.integers(1, 5), st.integers(3, 6)),
+        st.tuples(st.integers(1, 8), st.integers(3, 6)),
         elements=st.sampled_from([1, 2, 5, np.nan]),
-    )
+        fill=st.nothing(),
+    ),
+    st.sampled_from([1, 2, 3, 30]),
+    st.booleans(),
 )
-def test_no_group_beats_the_top_group_however_sparse_or_tied_the_scores(scores):
-    approximate = None
-    for row in top_groups(scores, SCALE):
-        groups = combinations(range(scores.shape[1]), row.size)
-        best = np.nanmax([ac2(scores[:, group], SCALE).value for group in groups])
-        approximate = approximate or search_approximately(make_ratings(scores, SCALE))
-        assert row.ac2 == pytest.approx(best)
-        assert ac2(scores[:, approximate[row.size]], SCALE).value == pytest.approx(best)
+def test_no_group_beats_the_top_group_however_sparse_or_tied_the_scores(scores, fewest, exact):
+    needs = summarise(scores, SCALE, fewest_shared=fewest)["overlap"]
+    with pytest.MonkeyPatch.context() as patch:
+        if not exact:
+            patch.setattr(groups, "search_exactly", lambda *_: None)
+        rows = {row.size: row for row in top_groups(scores, SCALE, fewest_shared=fewest)}
+
+    for size in range(2, scores.shape[1]):
+        found = brute_force(scores, size, needs["needed_by_group"], needs["needed_by_scorer"])
+        if size not in rows:
+            assert not found or not exact
+            continue
+        assert found[rows[size].raters] == pytest.approx(rows[size].ac2)
+        if rows[size].exact:
+            best = [group for group in found if found[group] > max(found.values()) - 1e-9]
+            assert (rows[size].raters, rows[size].tied) == (best[0], len(best) > 1)
 
 
-@pytest.mark.parametrize("missing", [0, 0.3])
-def test_the_approximate_search_finds_the_exact_groups_of_a_middling_panel(missing):
-    ratings = make_ratings(simulated_scores(80, 13, missing=missing), SCALE)
+@pytest.mark.parametrize("missing", [0, 0.3, 0.6])
+@pytest.mark.parametrize("in_parts", [False, True])
+def test_the_approximate_search_finds_the_exact_groups_of_a_middling_panel(
+    missing, in_parts, monkeypatch
+):
+    scores = simulated_scores(170, 10, missing=missing)
+    exact = top_groups(scores, SCALE)
+    monkeypatch.setattr(groups, "search_exactly", lambda *_: None)
+    if in_parts:  # As in a large table, where only the events that change are summed again.
+        monkeypatch.setattr(group_sums, "_PART_SETUP", 0)
+        monkeypatch.setattr(group_sums, "_PART_COST", 0)
 
-    found = search_approximately(ratings)
+    found = top_groups(scores, SCALE)
 
-    assert exact_search.search_exactly(ratings).items() <= found.items()
+    assert [row.raters for row in found] == [row.raters for row in exact]
+    assert [row.ac2 for row in found] == pytest.approx([row.ac2 for row in exact], abs=1e-10)
+
+
+def test_a_scorer_of_a_handful_of_events_is_in_no_top_group_however_well_they_agree():
+    scores = simulated_scores(100, 5)
+    scores[:, 4] = np.nan
+    scores[:3, :] = 3
+
+    summary = summarise(scores, SCALE)
+
+    assert [(row["size"], row["events"]) for row in summary["top_groups"]] == [
+        (size, 100) for size in (2, 3, 4)
+    ]
+    assert not any("5" in row["raters"] for row in summary["top_groups"])
+    assert [pair["few_events"] for pair in summary["pairs"]].count(True) == 4
+    assert summary["scale_use"][4]["mean_pair_ac2"] is None
+    assert "4 of 10 pairs shared fewer than 30 events" in wording.pairs(summary)
+    assert "saw different events" in wording.overlap(summary)
+    assert 4 in top_groups(scores, SCALE, fewest_shared=3)[0].raters
+
+
+def test_nobody_is_ranked_where_no_group_shares_enough_events():
+    scores = simulated_scores(60, 12)
+    scores[np.arange(60)[:, None] // 10 != np.arange(12) // 2] = np.nan
+
+    summary = summarise(scores, SCALE)
+
+    assert summary["top_groups"] == []
+    assert "Nobody is ranked" in wording.top_scorers(summary)
 
 
 def test_a_large_panel_is_said_to_be_approximate_and_its_planted_group_is_found():
@@ -71,13 +137,18 @@ def test_a_large_panel_is_said_to_be_approximate_and_its_planted_group_is_found(
 
 
 @pytest.mark.parametrize("gap", [3, np.nan])
-def test_the_first_in_column_order_wins_a_tie(gap):
-    scores = np.full((4, 6), 3.0)
+def test_a_tie_is_reported_as_a_tie(gap):
+    scores = np.full((40, 6), 3.0)
     scores[0, 0] = gap
 
-    assert [row.raters for row in top_groups(scores, SCALE)] == [
-        tuple(range(size)) for size in range(2, 6)
+    summary = summarise(scores, SCALE)
+
+    assert [(row.raters, row.tied) for row in top_groups(scores, SCALE)] == [
+        (tuple(range(size)), True) for size in range(2, 6)
     ]
+    assert wording.top_scorers(summary).startswith("No one group of 3 scorers agrees best")
+    assert "1.00 for every pair" in wording.pairs(summary)
+    assert all(row[-1].startswith("a tie") for row in tables.top_groups(summary).rows)
 
 
 def test_two_raters_have_no_groups():

@@ -17,7 +17,7 @@ def test_the_report_holds_every_figure_table_and_hash_and_fetches_nothing(
     finished, fetch, monkeypatch
 ):
     monkeypatch.setattr(storing, "SHOWN_ROWS", 5)
-    monkeypatch.setattr("annotation.publishing.report._MOST_ROWS_IN_TEXT", 6)
+    monkeypatch.setattr("annotation.publishing.document._MOST_ROWS_IN_TEXT", 6)
     monkeypatch.setattr(storing, "render", lambda figure, kind: f"{kind} {id(figure)}".encode())
     analysed(finished)
     finished.manager.post(finished.path + "analyses/", {"kind": "agreement"})

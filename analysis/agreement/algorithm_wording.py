@@ -1,0 +1,86 @@
+"""An algorithm's comparison with the experts, in sentences."""
+
+from collections import Counter
+
+from analysis.agreement.summary import Summary
+from analysis.agreement.uncertainty import FEW_PATIENTS
+from analysis.agreement.wording import counted, listed
+
+MEANING = (
+    "The measure is agreement with the experts, not accuracy. An algorithm that gives the usual "
+    "answer can agree with them better than they agree with each other."
+)
+
+_CLAIMS = {
+    "better": "{name} agreed with the experts better than they agreed with each other",
+    "as good": "{name} was as good as an expert, to within a margin of {margin:g}",
+    "worse": "{name} agreed with the experts less well than they agreed with each other",
+    "undecided": "It is undecided whether {name} is as good as an expert, to within {margin:g}",
+}
+
+
+def verdict_sentence(algorithm: Summary, weights: str) -> str:
+    """The claim, the figures behind it and the sample that it rests on."""
+    difference = algorithm["difference"]
+    if difference["value"] is None:
+        return f"{algorithm['name']} cannot be judged, because {difference['reason']}."
+    low, high = difference["ci"]
+    interval = "no interval" if low is None else f"95% interval {low:+.3f} to {high:+.3f}"
+    measure = "agreement" if weights == "identity" else "weighted agreement"
+    sample = counted(algorithm["events"], "event")
+    if algorithm["patients"] is None:
+        sample += ", taken as independent"
+    elif difference["reason"] == FEW_PATIENTS:
+        sample += f" of only {counted(algorithm['patients'], 'patient')}, for whom alone this holds"
+    else:
+        sample += f" of {counted(algorithm['patients'], 'patient')}"
+    return (
+        f"{_CLAIMS[algorithm['verdict']].format(**algorithm)}: its {measure} with an expert was "
+        f"{algorithm['agreement']:.3f} against {algorithm['experts_agreement']:.3f} between "
+        f"experts (difference {difference['value']:+.3f}, {interval}; {sample})."
+    )
+
+
+def cautions(algorithm: Summary) -> str:
+    """What a reader must know before quoting the verdict."""
+    if algorithm["difference"]["value"] is None:
+        return ""
+    sentences = []
+    low, high = algorithm["difference"]["ci"]
+    is_decided = low is not None and (low > -algorithm["margin"] or high < 0)
+    if algorithm["verdict"] == "undecided" and is_decided:
+        sentences.append("The events are so few that three of them could overturn a verdict.")
+    if algorithm["verdict"] == "as good" and high < 0:
+        sentences.append("It fell short of the experts, but by less than the margin.")
+    if algorithm["verdict"] == "worse" and high > -algorithm["margin"]:
+        sentences.append(f"It may still be within the margin of {algorithm['margin']:g}.")
+    if algorithm["unanswered"]:
+        total = algorithm["events"] + algorithm["unanswered"]
+        sentences.append(
+            f"It gave no answer on {algorithm['unanswered']:,} of the {total:,} events that two "
+            "experts scored. Those are left out for the experts too, and the result says nothing "
+            "about them."
+        )
+    worse = [f"“{row['category']}”" for row in algorithm["classes"] if row["verdict"] == "worse"]
+    if worse and algorithm["verdict"] != "worse":
+        sentences.append(f"It was worse than the experts on {listed(worse)}.")
+    return " ".join(sentences)
+
+
+def in_full(algorithm: Summary, weights: str) -> str:
+    return f"{verdict_sentence(algorithm, weights)} {cautions(algorithm)}".strip()
+
+
+def by_patient(algorithm: Summary) -> str:
+    rows = algorithm["by_patient"]
+    if len(rows) < 2:
+        return ""
+    values = [row["difference"]["value"] for row in rows]
+    low, high = f"{min(values):+.3f}", f"{max(values):+.3f}"
+    spread = f"was {low} in every patient" if low == high else f"ran from {low} to {high}"
+    verdicts = Counter(row["verdict"] for row in rows)
+    tally = [f"{verdict} in {verdicts[verdict]:,}" for verdict in _CLAIMS if verdicts[verdict]]
+    return (
+        f"Patient by patient, the difference {spread}; the verdict was {listed(tally)} of "
+        f"{counted(len(rows), 'patient')}."
+    )

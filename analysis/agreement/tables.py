@@ -1,0 +1,228 @@
+"""An agreement summary as tables, the same on the command line, on a page and in a report."""
+
+from collections.abc import Sequence
+
+from analysis.agreement import wording
+from analysis.agreement.summary import Summary
+from analysis.agreement.uncertainty import FEW_PATIENTS
+from analysis.findings import Table
+
+_ESTIMATE = ["SE", "95% from", "95% to"]
+_BY_EVENT = ["SE by event", "From, by event", "To, by event"]
+_BY_EVENT_NOTE = "Figures “by event” take events as independent; the others are by patient."
+_COMPARISON = ["Events", "Algorithm", "Experts", "Difference", *_ESTIMATE, "Verdict"]
+_PREVIEW_ROWS = 10
+
+
+def coefficients(summary: Summary) -> Table:
+    by_patient, has_rounds = summary["sample"] == "patients", "first_scores" in summary
+    rows = []
+    for key, name in wording.coefficient_names(summary["weights"]).items():
+        for scores, found in _rounds(summary, summary):
+            row = [name, *([scores] if has_rounds else []), *_estimate(found[key])]
+            row += _estimate(found["event_level"][key])[1:] if by_patient else []
+            rows.append([*row, _note(found[key])])
+    columns = ["Coefficient", *(["Scores"] if has_rounds else []), "Value", *_ESTIMATE]
+    columns += [*(_BY_EVENT if by_patient else []), "Note"]
+    notes = [
+        f"The weights are {summary['weights']}." if summary["weights"] != "identity" else "",
+        _BY_EVENT_NOTE if by_patient else "",
+        "First scores are those given before rescoring." if summary.get("rescored") else "",
+    ]
+    note = " ".join(filter(None, notes))
+    return Table("coefficients", "Coefficients over all events", columns, rows, note)
+
+
+def strata(summary: Summary) -> Table:
+    names = wording.coefficient_names(summary["weights"])
+    others = ("raw_agreement", "fleiss_kappa", "krippendorff_alpha")
+    rows = []
+    for part in summary["strata"]:
+        for scores, found in _rounds(summary, part):
+            ac2 = found["ac2"]
+            row = [part["stratum"], scores, part["events"], part["patients"], ac2["value"]]
+            row += [*ac2["ci"], _note(ac2, says_few_patients=True)]
+            rows.append(row + [found[key]["value"] for key in others])
+    name = wording.coefficient_name(summary["weights"])
+    columns = ["Stratum", "Scores", "Events", "Patients", name, "95% from", "95% to", "Note"]
+    columns += [names[key] for key in others]
+    note = "κ and α are undefined in a stratum where every score is the same."
+    return Table("strata", "By stratum", columns, rows, note)
+
+
+def classes(summary: Summary, labels: Sequence[str]) -> Table:
+    by_patient = summary["sample"] == "patients"
+    rows = [
+        [label, row["scores"], *_estimate(row["specific_agreement"])]
+        + (_estimate(row["event_level"])[1:] if by_patient else [])
+        + [_note(row["specific_agreement"], says_few_patients=by_patient)]
+        for label, row in zip(labels, summary["classes"], strict=True)
+    ]
+    columns = [
+        "Class",
+        "Scores",
+        "Agreement",
+        *_ESTIMATE,
+        *(_BY_EVENT if by_patient else []),
+        "Note",
+    ]
+    note = (
+        "Specific agreement is the chance that a second scorer chose the class when one did. It "
+        "gives no credit for near misses, and is not corrected for chance."
+    )
+    return Table("classes", "Specific agreement of each class", columns, rows, note)
+
+
+def confusion(summary: Summary, labels: Sequence[str]) -> Table:
+    shares = summary["confusion"]["shares"]
+    rows = [[label, *row] for label, row in zip(labels, shares, strict=True)]
+    note = (
+        "When one scorer chose the row's class, the share of other scorers who chose each column."
+    )
+    return Table("confusion", "Confusion matrix", ["One chose", *labels], rows, note)
+
+
+def consensus(summary: Summary, labels: Sequence[str]) -> Table:
+    found = summary["consensus"]
+    rows = [*zip(labels, found["commonest"], found["dawid_skene"], strict=True)]
+    rows.append(("A tie", found["ties"], summary["events"] - sum(found["dawid_skene"])))
+    return Table(
+        "consensus", "Events given each label", ["Label", "Commonest", "Dawid-Skene"], rows
+    )
+
+
+def scorer_confusion(summary: Summary, labels: Sequence[str]) -> Table:
+    rows = [
+        [scorer["rater"], label, *shares]
+        for scorer in summary["consensus"]["scorers"]
+        for label, shares in zip(labels, scorer["confusion"], strict=True)
+    ]
+    note = (
+        "Of the events that Dawid-Skene puts in a class, the share that the scorer gave each "
+        "score. These are estimates: nobody knows the true classes."
+    )
+    columns = ["Scorer", "Dawid-Skene class", *labels]
+    title = "Each scorer's confusion matrix"
+    return Table("scorer-confusion", title, columns, rows, note, preview_rows=3 * _PREVIEW_ROWS)
+
+
+def scale_use(summary: Summary, labels: Sequence[str]) -> Table:
+    is_ordered = summary["panel_size"]["positive_from"] is not None
+    rows = [
+        [row["rater"], *row["counts"], *([row["mean"]] if is_ordered else []), row["mean_pair_ac2"]]
+        for row in summary["scale_use"]
+    ]
+    columns = ["Scorer", *labels, *(["Mean score"] if is_ordered else [])]
+    columns.append(f"Mean {wording.coefficient_name(summary['weights'])} with others")
+    needed = wording.counted(summary["overlap"]["needed_by_scorer"], "event")
+    note = "" if summary["overlap"]["complete"] else f"“Others” share at least {needed} with them."
+    return Table("scale-use", "Events given each score", columns, rows, note)
+
+
+def pairs(summary: Summary) -> Table:
+    by_patient = summary["stuart_maxwell"]["by_patient"] is not None
+    rows = [
+        [*pair["raters"], *(pair[key] for key in ("events", "ac2", "stuart_maxwell", "df", "p"))]
+        + ([pair["by_patient"]["p"]] if by_patient else [])
+        + ["too few events" if pair["few_events"] else ""]
+        for pair in summary["pairs"]
+    ]
+    name = wording.coefficient_name(summary["weights"])
+    columns = ["Scorer", "Other scorer", "Shared events", name, "Stuart-Maxwell χ²", "df", "p"]
+    columns += [*(["p by patient"] if by_patient else []), "Note"]
+    note = (
+        "χ² and p take events as independent. No p is corrected for the number of pairs. A pair "
+        "with no shared event is undefined."
+    )
+    return Table("pairs", "Every pair", columns, rows, note)
+
+
+def top_groups(summary: Summary) -> Table:
+    name = wording.coefficient_name(summary["weights"])
+    rows = []
+    for row in summary["top_groups"]:
+        scorers = ("a tie; one such group is " if row["tied"] else "") + ", ".join(row["raters"])
+        rows.append([row["size"], row["ac2"], row["rest_ac2"], row["events"], scorers])
+    columns = ["Size", name, f"{name} of the rest", "Events", "Scorers"]
+    note = "The rest's agreement is undefined where one scorer is left, or they share few events."
+    return Table("top-scorers", "Top groups", columns, rows, note)
+
+
+def panel_sizes(summary: Summary) -> Table:
+    columns = {
+        "size": "Panel size",
+        "events": "Events",
+        "matches_panel": "Same verdict as the whole panel",
+        "matches_other_panel": "Same verdict as a separate panel",
+    }
+    note = "A separate panel needs twice as many scorers."
+    if summary["panel_size"]["positive_from"] is not None:
+        columns["mean_score_error"] = "Error of the mean score"
+        columns["reliability"] = "Reliability of the mean score"
+        note += " The error is the root mean square distance from the whole panel's mean score."
+    rows = [[row[key] for key in columns] for row in summary["panel_size"]["sizes"]]
+    return Table("panel-size", "By panel size", list(columns.values()), rows, note)
+
+
+def disputed(summary: Summary, labels: Sequence[str]) -> Table:
+    rows = [[row["event"], *row["counts"], row["disagreement"]] for row in summary["disputed"]]
+    note = "Disagreement is 0 if all gave one score, and grows as scores move apart."
+    columns = ["Event", *labels, "Disagreement"]
+    return Table("disputed", "How many scorers gave each score", columns, rows, note)
+
+
+def algorithm_classes(algorithm: Summary, labels: Sequence[str], slug: str) -> Table:
+    by_patient = bool(algorithm["patients"]) and algorithm["difference"]["reason"] is None
+    rows = [["All events", *_comparison(algorithm), ""]]
+    rows += [
+        [label, *_comparison(row), _note(row["difference"], says_few_patients=by_patient)]
+        for label, row in zip(labels, algorithm["classes"], strict=True)
+    ]
+    note = (
+        "A class is compared in specific agreement, on the events where the algorithm or an expert "
+        "chose it. The classes' verdicts are not corrected for their number."
+    )
+    title = f"{algorithm['name']} against the experts, by class"
+    return Table(f"{slug}-classes", title, ["Class", *_COMPARISON, "Note"], rows, note)
+
+
+def algorithm_patients(algorithm: Summary, slug: str) -> Table:
+    rows = [[row["patient"], *_comparison(row)] for row in algorithm["by_patient"]]
+    note = (
+        "A patient's interval takes their events as independent. It is too narrow where they are "
+        "alike, as neighbouring epochs are."
+    )
+    title = f"{algorithm['name']} against the experts, by patient"
+    return Table(f"{slug}-patients", title, ["Patient", *_COMPARISON], rows, note)
+
+
+def has_no_width(coefficient: Summary) -> bool:
+    """Events that all show the same agreement give a standard error of 0, however few they are."""
+    return coefficient["value"] is not None and (coefficient["se"] or 0) < 1e-9
+
+
+def _rounds(summary: Summary, part: Summary) -> list[tuple[str, Summary]]:
+    """The final scores' coefficients, and the first scores' if anything was rescored."""
+    first = [("first", part["first_scores"])] if summary.get("rescored") else []
+    return [("final", part), *first]
+
+
+def _estimate(coefficient: Summary) -> list[float | None]:
+    return [coefficient["value"], coefficient["se"], *coefficient["ci"]]
+
+
+def _comparison(row: Summary) -> list[object]:
+    agreements = [row["agreement"], row["experts_agreement"]]
+    return [row["events"], *agreements, *_estimate(row["difference"]), row["verdict"]]
+
+
+def _note(coefficient: Summary, *, says_few_patients: bool = False) -> str:
+    """Too few patients are not noted in every row where the result has already said so."""
+    reason = coefficient["reason"]
+    parts = [
+        coefficient.get("band"),
+        reason if says_few_patients or reason != FEW_PATIENTS else None,
+    ]
+    if has_no_width(coefficient) and coefficient["se"] is not None:
+        parts.append("events too alike for an interval")
+    return ("Undefined: " if coefficient["value"] is None else "") + "; ".join(filter(None, parts))
