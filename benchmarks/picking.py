@@ -37,11 +37,12 @@ TIMER = """() => {
 PAUSE = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 100)))"
 
 
-def make_study(username: str) -> str:
+def make_study(username: str, cursor: str = "extremum") -> str:
     """Runs inside the server's installation."""
     from analysis.erp.epochs import SubjectEpochs
     from analysis.simulate.erp import simulate_trials
     from annotation.accounts.models import User
+    from annotation.erp.models import Protocol
     from annotation.studies.members import SCORER, add_member
     from annotation.studies.phases import advance
     from tests.support.erp import prepared_study
@@ -51,6 +52,7 @@ def make_study(username: str) -> str:
     epochs = SubjectEpochs("", made.trials_uv[:, None], made.times_s, ("Cz",), conditions, kept)
     user = User.objects.get(username=username)
     study = prepared_study(user, [epochs])
+    Protocol.objects.filter(study=study).update(cursor=cursor)
     add_member(study, user, SCORER, user)
     advance(study, user)
     return str(study.pk)

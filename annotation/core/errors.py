@@ -9,6 +9,7 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 
 from analysis.errors import InputError
+from annotation.core.plain_errors import place_in_words, reworded
 
 NOT_FOUND = "There is nothing here, or you do not have access to it."
 
@@ -60,7 +61,8 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> Response | N
         for name, problem in _problems(error.detail):
             fields.setdefault(name, []).append(problem)
         message = " ".join(
-            f"{name}: {problems[0]}" if name else problems[0] for name, problems in fields.items()
+            f"{place_in_words(name)}: {problems[0]}" if name else problems[0]
+            for name, problems in fields.items()
         )
         fields.pop("", None)
         response.data = error_body("invalid", message, fields)
@@ -80,4 +82,4 @@ def _problems(detail: Any, path: str = "") -> Iterator[tuple[str, str]]:
             nested = isinstance(inner, dict | list)
             yield from _problems(inner, f"{path}.{index}".lstrip(".") if nested else path)
     else:
-        yield path, str(detail)
+        yield path, reworded(str(detail))

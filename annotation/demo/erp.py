@@ -17,6 +17,8 @@ from annotation.demo.erp_material import simulated_subject
 from annotation.erp import design, picks, prepared, preparing
 from annotation.erp.models import KIND, Pick
 from annotation.erp.plans import plan_of
+from annotation.erp.preparation.protocol import change_protocol
+from annotation.erp.preparation.subjects import add_subjects
 from annotation.recordings import datasets
 from annotation.recordings.models import Dataset
 from annotation.results.analyses import start_analysis
@@ -66,7 +68,7 @@ def seed_erp(visitor: User) -> None:
     start_analysis(finished, "consistency", {"electrodes": _TESTED_ELECTRODES}, visitor)
 
     draft = _draft(visitor, "Try it: review ICA and trials of simulated ERPs", dataset, [10], 36)
-    design.change_protocol(draft, visitor, settings={"ica_components": 10})
+    change_protocol(draft, visitor, settings={"ica_components": 10})
     design.start_preparation(draft, visitor)
 
     name = "Try it: pick peaks in simulated ERPs"
@@ -88,16 +90,16 @@ def _draft(
 ) -> Study:
     study = create_study(visitor, name, KIND, (), seed=1, **options)
     made = [simulated_subject(dataset, number, stimuli) for number in subjects]
-    added = design.add_subjects(study, [recording for recording, _ in made], visitor)
+    added = add_subjects(study, [recording for recording, _ in made], visitor)
     for subject, (_, covariates) in zip(added, made, strict=True):
         subject.covariates = covariates
         subject.save(update_fields=["covariates"])
-    design.change_protocol(study, visitor, conditions=_CONDITIONS)
+    change_protocol(study, visitor, conditions=_CONDITIONS)
     return study
 
 
 def _prepare_and_open(study: Study, visitor: User) -> None:
-    design.change_protocol(study, visitor, settings=_WITHOUT_ICA)
+    change_protocol(study, visitor, settings=_WITHOUT_ICA)
     plan = plan_of(study)
     for subject in plan.subjects:
         preparing.prepare(subject, plan.rate_hz)

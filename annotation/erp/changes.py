@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from annotation.core.errors import Conflict
-from annotation.erp.models import Epochs, Ica, Method, Subject
+from annotation.erp.models import Epochs, FurtherRecording, Ica, Method, Subject
 from annotation.erp.plans import Plan, plan_of
+from annotation.erp.preparation.presets import follow_conditions
 from annotation.jobs.models import UNFINISHED, Job
 from annotation.recordings.models import Recording
 from annotation.results.analyses import erase_figure, is_being_analysed, mark_outdated, mark_purged
@@ -15,6 +16,7 @@ from annotation.studies.models import DRAFT, Study
 
 PREPARE = "erp.prepare"
 PREPARE_SUBJECT = "erp.prepare_subject"
+TRIALS_CHANGED = "The study's trials changed after this was computed."
 PEAK_ANALYSES = ["driv", "wvlt", "peak_agreement"]
 
 
@@ -49,6 +51,7 @@ def lock_editable(study: Study) -> None:
 def drop_stale_epochs(study: Study) -> Plan:
     """Delete the epochs that the study's present settings and conditions would not give."""
     plan = plan_of(study)
+    follow_conditions(plan)
     rate_hz = plan.rate_hz
     recipes = [each.recipe(rate_hz) for each in plan.subjects]
     if Epochs.objects.filter(subject__study=study).exclude(recipe__in=recipes).delete()[0]:
@@ -77,7 +80,9 @@ def trials_figure(subject_name: str) -> str:
 
 def forget_recordings(recordings: Iterable[Recording]) -> None:
     """Remove all that was made from purged recordings. Picks stay, but no longer count."""
-    subjects = Subject.objects.filter(recording__in=list(recordings))
+    purged = list(recordings)
+    further = FurtherRecording.objects.filter(recording__in=purged).values("subject")
+    subjects = Subject.objects.filter(Q(recording__in=purged) | Q(pk__in=further))
     Epochs.objects.filter(subject__in=subjects).delete()
     Ica.objects.filter(subject__in=subjects).delete()
     subjects.update(conditions={}, covariates={}, trial_covariates={}, rejected=[], problem="")

@@ -1,138 +1,23 @@
-"""What a manager does to set an ERP study up: subjects, settings, and review of the trials."""
+"""What a manager decides about single subjects, and starting their preparation."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
 from django.db import transaction
-from django.db.models import Max
 
-from analysis.electrodes import canonical
-from analysis.erp.preparation.events import event_key
-from analysis.erp.preparation.settings import PRESETS
 from analysis.errors import InputError
+from analysis.events import event_key
 from annotation.accounts.models import User
 from annotation.audit.log import record
 from annotation.core.errors import Conflict
-from annotation.core.plain import plain
 from annotation.erp import changes
 from annotation.erp.models import Epochs, Ica, Protocol, Subject
 from annotation.erp.names import meant
 from annotation.erp.observing import sample_at
 from annotation.erp.plans import plan_of
-from annotation.erp.prepared import epochs_of, usable_epochs
+from annotation.erp.prepared import epochs_of
 from annotation.jobs.models import Job
 from annotation.jobs.queue import enqueue
-from annotation.recordings.models import Recording
-from annotation.studies.locks import lock
 from annotation.studies.models import Study
-
-MOST_SUBJECTS = 1000
-_ALWAYS_EDITABLE = {"windows", "contrast"}
-_SHAPE_THE_PICKS = ("peaks", "electrode", "picked_conditions", "picked_per_condition")
-_TRIALS_CHANGED = "The study's trials changed after this was computed."
-
-
-@transaction.atomic
-def add_subjects(study: Study, recordings: Sequence[Recording], actor: User) -> list[Subject]:
-    """One subject per recording that the study does not have yet."""
-    changes.lock_editable(study)
-    present = set(study.subjects.values_list("recording", flat=True))
-    new = [recording for recording in recordings if recording.pk not in present]
-    if len(present) + len(new) > MOST_SUBJECTS:
-        raise InputError(f"A study holds at most {MOST_SUBJECTS:,} subjects.")
-    last = study.subjects.aggregate(last=Max("number"))["last"] or 0
-    added = Subject.objects.bulk_create(
-        Subject(study=study, recording=recording, number=number)
-        for number, recording in enumerate(new, last + 1)
-    )
-    if added:
-        after = {subject.name: subject.recording_id for subject in added}
-        record(actor, "subjects.added", study.pk, study.pk, after=after)
-        _name_obvious_conditions(study)
-        changes.drop_stale_epochs(study)
-        changes.void_derived(study, _TRIALS_CHANGED)
-    return added
-
-
-def _name_obvious_conditions(study: Study) -> None:
-    """Where every event must be a stimulus, each is its own condition until told otherwise."""
-    plan = plan_of(study)
-    events = plan.events
-    all_epoched = all(each.holdings.epoch_s for each in plan.subjects)
-    if not plan.protocol.conditions and (all_epoched or len(events) == 1):
-        plan.protocol.conditions = {each.key: " ".join(each.event.split())[:60] for each in events}
-        plan.protocol.save()
-
-
-@transaction.atomic
-def remove_subject(subject: Subject, actor: User) -> None:
-    study = subject.study
-    changes.lock_editable(study)
-    record(actor, "subject.removed", subject.pk, study.pk, before={"name": subject.name})
-    subject.delete()
-    changes.drop_stale_epochs(study)
-    changes.void_derived(study, _TRIALS_CHANGED)
-
-
-@transaction.atomic
-def change_protocol(
-    study: Study,
-    actor: User,
-    *,
-    preset: str | None = None,
-    settings: Mapping[str, Any] | None = None,
-    conditions: Mapping[str, str] | None = None,
-    **fields: Any,
-) -> None:
-    """A preset replaces all settings; ``settings`` then changes those that it names."""
-    if (preset, settings, conditions) == (None, None, None) and set(fields) <= _ALWAYS_EDITABLE:
-        _change_measures(study, actor, fields)
-        return
-    changes.lock_editable(study)
-    protocol = Protocol.of(study)
-    before, old = _loggable(protocol), Protocol.of(study)
-    usable_before = {each.pk for each in usable_epochs(study)}
-    if preset is not None:
-        protocol.preset, protocol.stored_settings = preset, plain(PRESETS[preset].settings)
-    stored = protocol.stored_settings | plain(settings or {})
-    stored["reference_electrodes"] = list(
-        dict.fromkeys(canonical(name) or name for name in stored["reference_electrodes"])
-    )
-    protocol.stored_settings = stored
-    protocol.stored_settings = plain(protocol.settings)  # refuses contradictions
-    if conditions is not None:
-        protocol.conditions = {event_key(event): name for event, name in conditions.items() if name}
-    for name, value in fields.items():
-        setattr(protocol, name, value)
-    protocol.electrode = canonical(protocol.electrode) or protocol.electrode
-    protocol.save()
-
-    after = _loggable(protocol)
-    record(actor, "protocol.changed", study.pk, study.pk, before, after)
-    changes.drop_stale_epochs(study)
-    if {each.pk for each in usable_epochs(study)} != usable_before:
-        reason = "The least number of trials changed which subjects count after this was computed."
-        changes.void_derived(study, reason)
-    if any(getattr(old, name) != getattr(protocol, name) for name in _SHAPE_THE_PICKS):
-        reason = "The peaks, their electrode or their trials changed after this was computed."
-        changes.void_derived(study, reason, changes.PEAK_ANALYSES)
-    if gone := set(old.latencies_s) - set(protocol.latencies_s):
-        for subject in study.subjects.exclude(latencies_s={}):
-            subject.latencies_s = {
-                k: at_s for k, at_s in subject.latencies_s.items() if k not in gone
-            }
-            subject.save(update_fields=["latencies_s"])
-
-
-def _change_measures(study: Study, actor: User, fields: Mapping[str, Any]) -> None:
-    """Windows and the contrast are only the defaults of analyses, so nothing rests on them."""
-    lock(study)
-    protocol = Protocol.of(study)
-    before = _loggable(protocol)
-    for name, value in fields.items():
-        setattr(protocol, name, value)
-    protocol.save()
-    record(actor, "protocol.changed", study.pk, study.pk, before, _loggable(protocol))
 
 
 @transaction.atomic
@@ -159,21 +44,6 @@ def correct_latencies(
         record(actor, "latencies.corrected", subject.pk, study.pk, before, after)
         reason = f"A starting latency of {subject.name} was corrected after this was computed."
         changes.void_algorithms(study, reason)
-
-
-def _loggable(protocol: Protocol) -> dict[str, Any]:
-    """Without the events' texts, which may hold names."""
-    return {
-        "settings": protocol.stored_settings,
-        "conditions": len(set(protocol.conditions.values())),
-        "peaks": [{"name": name, "latency_s": at_s} for name, at_s in protocol.latencies_s.items()],
-        "electrode": protocol.electrode,
-        "least_trials": protocol.least_trials,
-        "picked_conditions": len(protocol.picked_conditions),
-        "picked_per_condition": protocol.picked_per_condition,
-        "cursor": protocol.cursor,
-        "windows": protocol.windows,
-    }
 
 
 @transaction.atomic
@@ -217,7 +87,7 @@ def reject_by_eye(subject: Subject, trials: Collection[int], actor: User) -> Non
         subject.rejected = sorted(after)
         subject.save(update_fields=["rejected"])
         record(actor, "trials.rejected", subject.pk, subject.study_id, before, after)
-        changes.void_derived(subject.study, _TRIALS_CHANGED)
+        changes.void_derived(subject.study, changes.TRIALS_CHANGED)
 
 
 @transaction.atomic
@@ -242,7 +112,7 @@ def review_components(subject: Subject, removed: Collection[int] | None, actor: 
     before = [index + 1 for index in epochs.removed]
     record(actor, "components.reviewed", subject.pk, study.pk, before, removed)
     epochs.delete()
-    changes.void_derived(study, _TRIALS_CHANGED)
+    changes.void_derived(study, changes.TRIALS_CHANGED)
     return start_preparation(study, actor)
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Container
 
-from analysis.electrodes import canonical
+from analysis.electrodes import Spelling, canonical
 from annotation.recordings.models import Channel
+from annotation.studies.models import Study
 
 _UNPLACED = "channel {}"
 
@@ -15,6 +16,12 @@ def name_of(channel: Channel) -> str:
     if channel.kind == "eeg" and canonical(channel.label):
         return _UNPLACED.format(channel.label)
     return channel.label or str(channel.index + 1)
+
+
+def spelling_of(study: Study) -> Spelling:
+    """How the study's first recording writes electrodes, for showing them: T7 or T3."""
+    first = study.subjects.values("recording")[:1]
+    return Spelling(Channel.objects.filter(recording__in=first).only("label", "electrode"))
 
 
 def meant(typed: str, names: Container[str]) -> str:

@@ -16,6 +16,7 @@ from annotation.audit.log import record
 from annotation.core.errors import Conflict
 from annotation.erp import blocks, prepared
 from annotation.erp.models import AVERAGE, Epochs, Pick, Protocol
+from annotation.erp.names import spelling_of
 from annotation.erp.picking.trials import kept_of, picked_trials
 from annotation.studies.kinds import Progress
 from annotation.studies.models import DRAFT, Member, Study
@@ -66,6 +67,7 @@ def details(member: Member) -> dict[str, Any]:
     averages = _averaged_conditions(protocol)
     return {
         "electrode": protocol.electrode,
+        "electrode_label": spelling_of(member.study).of(protocol.electrode),
         "peaks": [
             {name: peak[name] for name in ("name", "latency_s", "polarity")}  # no conditions
             | {"average": averages.index(peak["conditions"])}

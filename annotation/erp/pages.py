@@ -1,15 +1,18 @@
 """The pages of an ERP study. They only show: every change goes through the API."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.decorators.http import require_safe
 
+from analysis.erp.preparation.events import covariates_of
 from analysis.erp.preparation.settings import PRESETS
 from analysis.erp.preparation.wording import describe
 from analysis.readers.survey import amplitude_warnings
@@ -18,11 +21,14 @@ from annotation.erp import changes, prepared, review, sketches
 from annotation.erp.access import managed_subject, sees_trials
 from annotation.erp.api.protocol import MOST_PEAKS
 from annotation.erp.api.settings import PreparationSettingsSerializer
-from annotation.erp.models import BY_EYE, KIND, PICKING, Block, Epochs
-from annotation.erp.names import meant
-from annotation.erp.plans import Plan, plan_of
+from annotation.erp.models import BY_EYE, KIND, PICKING, Block, Epochs, FurtherRecording, Subject
+from annotation.erp.names import meant, spelling_of
+from annotation.erp.picking.trials import picked_trials
+from annotation.erp.plans import MOST_CONDITIONS, Plan, plan_of
+from annotation.erp.preparation.subjects import not_in_study
 from annotation.jobs.models import Job
 from annotation.recordings.access import visible_recordings
+from annotation.recordings.models import Recording
 from annotation.studies import access
 from annotation.studies.models import Member
 from annotation.studies.pages import render_tab
@@ -36,11 +42,16 @@ def _shared(member: Member, plan: Plan) -> dict[str, Any]:
     for row in rows:  # as pairs: a template would take a user's key "items" for the method
         row["covariate_items"] = list(row["covariates"].items())
         row["condition_items"] = list(row["trials_by_condition"].items())
+        row["kept_items"] = [
+            (name, row["kept_by_condition"].get(name, 0), count)
+            for name, count in row["condition_items"]
+        ]
     return {
         "protocol": plan.protocol,
         "frozen": changes.frozen_because(member.study),
         "sees_trials": sees_trials(member),
         "subjects": rows,
+        "conditions": list(plan.conditions)[:MOST_CONDITIONS],
     }
 
 
@@ -49,14 +60,17 @@ def _shared(member: Member, plan: Plan) -> dict[str, Any]:
 def subjects(request: HttpRequest, study_id: UUID) -> HttpResponse:
     member = access.manager(request.user, study_id, KIND)
     plan = plan_of(member.study)
-    unused = visible_recordings(request.user).exclude(subjects__study=member.study)
+    unused = not_in_study(visible_recordings(request.user), member.study)
+    events = plan.events
     columns = dict.fromkeys(name for each in plan.subjects for name in each.subject.covariates)
     context = {
         "recordings": unused.select_related("dataset").order_by("dataset__name", "dataset", "name")[
             :_LISTED_RECORDINGS
         ],
-        "events": [(each, plan.protocol.conditions.get(each.key, "")) for each in plan.events],
+        "events": [(each, plan.protocol.conditions.get(each.key, "")) for each in events],
         "columns": list(columns),
+        "trial_columns": _trial_columns(plan),
+        "has_values": any(each.is_value for each in events),
         "has_trials": any(each.stimuli for each in plan.subjects),
         "upload": _last_upload(member) if "uploaded" in request.GET else None,
         "warnings": [
@@ -66,6 +80,14 @@ def subjects(request: HttpRequest, study_id: UUID) -> HttpResponse:
         ],
     }
     return render_tab(request, member, "erp/subjects.html", _shared(member, plan) | context)
+
+
+def _trial_columns(plan: Plan) -> list[str]:
+    """The trial covariates, known before any epochs are."""
+    names = [plan.protocol.condition_column]
+    for each in plan.subjects:
+        names += covariates_of(each.stimuli) | each.subject.trial_covariates
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def _last_upload(member: Member) -> Job | None:
@@ -81,7 +103,8 @@ def preparation(request: HttpRequest, study_id: UUID) -> HttpResponse:
     context = _shared(member, plan)
     context |= {
         "presets": PRESETS,
-        "is_edited": protocol.stored_settings != plain(preset.settings),
+        "is_edited": protocol.settings != preset.settings,
+        "settings": plain(protocol.settings),
         "description": describe(protocol.settings),
         "settings_form": PreparationSettingsSerializer(),
         "shortfalls": [
@@ -109,13 +132,31 @@ def subject(request: HttpRequest, study_id: UUID, subject_id: UUID) -> HttpRespo
     context |= {
         "subject": context["subjects"][0],
         "events": [(each, conditions.get(each.key, "")) for each in plan.events],
-        "offered_electrodes": list(plan.subjects[0].offered_channels),
+        "offered_electrodes": _spelled(member, plan.subjects[0].offered_channels),
+        "joinable": _joinable(member, subject),
         "previous": others.filter(number__lt=subject.number).last(),
         "next": others.filter(number__gt=subject.number).first(),
     }
     if epochs := prepared.epochs_of(member.study).filter(pk=subject.pk).first():
         context |= _review(epochs, request.GET.get("electrode", plan.protocol.electrode))
+        context["electrodes"] = _spelled(member, epochs.scalp + epochs.eog)
     return render_tab(request, member, "erp/subject.html", context, "study-erp-preparation")
+
+
+def _spelled(member: Member, electrodes: Iterable[str]) -> list[tuple[str, str]]:
+    """Each electrode's name, and how it is shown."""
+    spelling = spelling_of(member.study)
+    return [(name, spelling.of(name)) for name in electrodes]
+
+
+def _joinable(member: Member, subject: Subject) -> QuerySet[Recording]:
+    """The recordings of the subject's dataset that could become further ones of it."""
+    others = visible_recordings(member.user).filter(dataset=subject.recording.dataset_id)
+    taken = FurtherRecording.objects.filter(subject__study=member.study)
+    others = others.exclude(pk__in=taken.values("recording")).exclude(pk=subject.recording_id)
+    return others.exclude(pk__in=taken.values("subject__recording")).order_by("name")[
+        :_LISTED_RECORDINGS
+    ]
 
 
 def _review(epochs: Epochs, wanted: str) -> dict[str, Any]:
@@ -128,7 +169,6 @@ def _review(epochs: Epochs, wanted: str) -> dict[str, Any]:
         automatic = {name: why for name, why in trial["reasons"].items() if name != BY_EYE}
         trial.update(line=line, band=band, by_eye=BY_EYE in trial["reasons"], automatic=automatic)
     return {
-        "electrodes": electrodes,
         "electrode": electrode,
         "sketches": drawn,
         "trials": trials,
@@ -143,9 +183,19 @@ def peaks(request: HttpRequest, study_id: UUID) -> HttpResponse:
     member = access.manager(request.user, study_id, KIND)
     plan = plan_of(member.study)
     defined = plan.protocol.described_peaks
+    settings = plan.protocol.settings
+    electrodes = dict.fromkeys(
+        name for each in plan.subjects for name in each.holdings.electrodes(settings)
+    )
+    obstacle = prepared.peaks_obstacle(member.study)
+    layout = prepared.picking_layout(member.study)
     context = {
+        "obstacle": None if prepared.obstacle(member.study) else obstacle,
+        "left_out": [] if obstacle else layout.warnings,
+        "picked": sum(int(picked_trials(each, plan.protocol).sum()) for each in layout.stored),
+        "has_electrode": plan.protocol.electrode in electrodes,
         "peaks": [*defined, *[None] * _SPARE_PEAK_ROWS][:MOST_PEAKS],
-        "electrodes": prepared.shared([each.holdings.scalp for each in plan.subjects]),
+        "electrodes": _spelled(member, electrodes),
         "methods": member.study.methods.all(),
     }
     return render_tab(request, member, "erp/peaks.html", _shared(member, plan) | context)

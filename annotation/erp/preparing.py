@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,19 @@ from django.db import transaction
 from numpy.typing import NDArray
 
 from analysis.erp.preparation import figures, pipeline
-from analysis.erp.preparation.cutting import Source
-from analysis.erp.preparation.events import covariates_of, is_bad, is_join, onset_key
+from analysis.erp.preparation.cutting import Source, check_size
+from analysis.erp.preparation.events import covariates_of, onset_key
 from analysis.erp.preparation.ica import Decomposition
+from analysis.erp.preparation.interpolation import interpolate
 from analysis.errors import InputError
+from analysis.events import is_bad
 from annotation.erp import blocks
 from annotation.erp.changes import PREPARE_SUBJECT
 from annotation.erp.models import Block, Ica, Subject
-from annotation.erp.plans import SubjectPlan, plan_of
+from annotation.erp.plans import SubjectPlan, good_channels, plan_of
 from annotation.jobs.run import Run
 from annotation.recordings import samples
+from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Channel, Recording
 from annotation.studies.models import Study
 
@@ -49,9 +53,7 @@ def prepare(plan: SubjectPlan, rate_hz: float, report: Report = lambda *_: None)
     """Make and store one subject's epochs. Call it inside a transaction."""
     subject, settings = plan.subject, plan.protocol.settings
     onsets_s = [stimulus.onset_s for stimulus in plan.stimuli]
-    trials = pipeline.cut_trials(
-        _source(plan), onsets_s, settings, rate_hz, lambda done: report(0.4 * done, "Filtering")
-    )
+    trials = _cut_trials(plan, rate_hz, report)
     for why, stimulus in zip(trials.reasons, plan.stimuli, strict=True):
         if stimulus.disputed:
             why["two conditions"] = "events of different conditions mark the same moment"
@@ -59,11 +61,15 @@ def prepare(plan: SubjectPlan, rate_hz: float, report: Report = lambda *_: None)
     removed, cleaning_png = None, None
     if settings.ica != "off":
         removed, cleaning_png = _clean(plan, trials, report)
+    recorded = len(trials.scalp)
+    if bad := plan.holdings.interpolated(settings):
+        trials = interpolate(trials, bad, settings)
     pipeline.finish(trials, settings)
 
     report(0.95, "Storing")
-    still_there = Recording.objects.filter(pk=subject.recording_id, state=Recording.State.READY)
-    if not still_there.select_for_update(no_key=True).exists():
+    ids = [recording.pk for recording, _ in plan.recordings]
+    still_there = Recording.objects.filter(pk__in=ids, state=Recording.State.READY).order_by("pk")
+    if len(still_there.select_for_update(no_key=True).values_list("pk")) < len(ids):
         raise InputError("The recording was purged.")
     epochs = blocks.store(
         subject,
@@ -78,17 +84,35 @@ def prepare(plan: SubjectPlan, rate_hz: float, report: Report = lambda *_: None)
         reasons=trials.reasons,
         covariates=covariates_of(plan.stimuli),
         removed=removed,
+        interpolated=list(trials.scalp[recorded:]),
     )
     if cleaning_png:
         epochs.blocks.create(kind=Block.Kind.CLEANING, data=cleaning_png)
 
 
-def _source(plan: SubjectPlan) -> Source:
-    recording, channels = plan.subject.recording, list(plan.channels.values())
-    joins_s = [event.onset_s for event in plan.events if is_join(event.text)]
-    if recording.epoch_samples:
-        length_s = recording.epoch_samples / plan.holdings.rate_hz
-        joins_s = [index * length_s for index in range(round(recording.duration_s / length_s))]
+def _cut_trials(plan: SubjectPlan, rate_hz: float, report: Report) -> pipeline.Trials:
+    """Each recording is filtered and cut by itself."""
+    settings, onsets_s = plan.protocol.settings, [each.onset_s for each in plan.stimuli]
+    length_s = settings.stop_s - settings.start_s + 2 * settings.padding_s
+    check_size(len(onsets_s), len(plan.channels), round(length_s * rate_hz))
+    edges_s = [-math.inf, *(offset_s for _, offset_s in plan.recordings[1:]), math.inf]
+    parts: list[pipeline.Trials] = []
+
+    def progress(done: float) -> None:
+        report(0.4 * (len(parts) + done) / len(plan.recordings), "Filtering")
+
+    for (recording, offset_s), (start_s, stop_s) in zip(
+        plan.recordings, pairwise(edges_s), strict=True
+    ):
+        own_s = [onset_s - offset_s for onset_s in onsets_s if start_s <= onset_s < stop_s]
+        source = _source(plan, recording)
+        parts.append(pipeline.cut_trials(source, own_s, settings, rate_hz, progress))
+    return pipeline.joined(parts)
+
+
+def _source(plan: SubjectPlan, recording: Recording) -> Source:
+    own = good_channels(recording)
+    channels = [own[name] for name in plan.channels]
     spans = recording.annotations.values_list("onset_s", "duration_s", "text")
     return Source(
         names=tuple(plan.channels),
@@ -96,7 +120,7 @@ def _source(plan: SubjectPlan) -> Source:
         rates_hz=tuple(channel.rate_hz for channel in channels),
         duration_s=recording.duration_s,
         read=lambda rows: _read(recording, [channels[row] for row in rows]),
-        joins_s=joins_s,
+        joins_s=joins_between(recording, 0, recording.duration_s),
         bad_spans_s=[(at_s, at_s + length_s) for at_s, length_s, text in spans if is_bad(text)],
         epoched=bool(recording.epoch_samples),
     )

@@ -13,7 +13,8 @@ from annotation.studies.models import Study
 def subject_rows(study: Study, plan: Plan) -> list[dict[str, Any]]:
     """One row for each subject of the plan, in a fixed number of queries."""
     ids = [each.subject.pk for each in plan.subjects]
-    all_epochs = prepared.epochs_of(study).in_bulk(ids)
+    all_epochs = prepared.epochs_of(study).in_bulk()
+    too_few = prepared.too_few_trials(list(all_epochs.values()), plan.protocol)
     icas = Ica.objects.only("suggestions", "chosen").in_bulk(ids)
     rows = []
     for each in plan.subjects:
@@ -26,6 +27,10 @@ def subject_rows(study: Study, plan: Plan) -> list[dict[str, Any]]:
                 "name": subject.name,
                 "recording": subject.recording_id,
                 "recording_name": subject.recording.name,
+                "further_recordings": [
+                    {"id": recording.pk, "name": recording.name, "offset_s": offset_s}
+                    for recording, offset_s in each.recordings[1:]
+                ],
                 "own_conditions": [
                     {"event": event, "condition": name}
                     for event, name in subject.conditions.items()
@@ -33,6 +38,7 @@ def subject_rows(study: Study, plan: Plan) -> list[dict[str, Any]]:
                 "bad_electrodes": [
                     meant(name, each.offered_channels) for name in subject.bad_electrodes
                 ],
+                "interpolated": epochs.interpolated if epochs else [],
                 "covariates": subject.covariates,
                 "trial_covariates": list(
                     epochs.all_covariates if epochs else subject.trial_covariates
@@ -43,6 +49,7 @@ def subject_rows(study: Study, plan: Plan) -> list[dict[str, Any]]:
                 "problem": subject.problem,
                 "kept": sum(not why for why in reasons) if epochs else None,
                 "kept_by_condition": epochs.kept_by_condition if epochs else {},
+                "left_out": too_few.get(subject.pk, ""),
                 "latencies_s": subject.latencies_s,
                 "dropped_by_reason": _counts(reason for why in reasons for reason in why),
                 "ica": _ica_summary(epochs, ica) if epochs and ica else None,

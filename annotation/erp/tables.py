@@ -24,29 +24,32 @@ _PICK_FIELDS = ("subject_id", "trial", "peak", "latency_s", "amplitude_uv")
 @transaction.atomic
 def import_subject_table(study: Study, data: bytes, name: str, actor: User) -> Reading:
     """The table's columns replace those of the same name, for the subjects that it lists."""
-    plan = _locked_plan(study)
+    plan = locked_plan(study)
     reading = read_subject_table(data, name, [each.known for each in plan.subjects])
     own_event = plan.protocol.own_event_column
-    moves_conditions = False
-    for subject in _listed(plan, reading):
-        before = subject.covariates
-        kept = {column: value for column, value in before.items() if column not in reading.columns}
-        subject.covariates = kept | reading.values[subject.name]
-        subject.save(update_fields=["covariates"])
-        moves_conditions |= before.get(own_event) != subject.covariates.get(own_event)
-        if kept != before != subject.covariates:
-            mark_outdated(study, "Covariates were replaced after this was computed.")
-    if moves_conditions:
+    before = [each.subject.covariates.get(own_event) for each in plan.subjects]
+    store_subject_covariates(plan, reading)
+    if before != [each.subject.covariates.get(own_event) for each in plan.subjects]:
         changes.lock_editable(study)
         changes.drop_stale_epochs(study)
     record(actor, "covariates.imported", study.pk, study.pk, after={"subject_rows": reading.rows})
     return reading
 
 
+def store_subject_covariates(plan: Plan, reading: Reading) -> None:
+    for subject in _listed(plan, reading):
+        before = subject.covariates
+        kept = {column: value for column, value in before.items() if column not in reading.columns}
+        subject.covariates = kept | reading.values[subject.name]
+        subject.save(update_fields=["covariates"])
+        if kept != before != subject.covariates:
+            mark_outdated(subject.study, "Covariates were replaced after this was computed.")
+
+
 @transaction.atomic
 def import_trial_table(study: Study, data: bytes, name: str, actor: User) -> Reading:
     """Trials are numbered as the conditions stand now, and keep their values if those change."""
-    plan = _locked_plan(study)
+    plan = locked_plan(study)
     if not any(each.stimuli for each in plan.subjects):
         raise Conflict("Give the events their conditions first: that numbers the trials.")
     reading = read_trial_table(data, name, [each.known for each in plan.subjects])
@@ -64,6 +67,9 @@ def import_trial_table(study: Study, data: bytes, name: str, actor: User) -> Rea
                 mark_outdated(study, "Covariates were replaced after this was computed.")
             subject.trial_covariates[column] = values
         subject.save(update_fields=["trial_covariates"])
+    if plan.protocol.condition_column in reading.columns:
+        changes.lock_editable(study)
+        changes.drop_stale_epochs(study)
     record(actor, "covariates.imported", study.pk, study.pk, after={"trial_rows": reading.rows})
     return reading
 
@@ -71,7 +77,7 @@ def import_trial_table(study: Study, data: bytes, name: str, actor: User) -> Rea
 @transaction.atomic
 def import_pick_table(study: Study, data: bytes, name: str, actor: User) -> Reading:
     """Each method in the table replaces an imported method of the same name."""
-    plan = _locked_plan(study)
+    plan = locked_plan(study)
     if obstacle := prepared.obstacle(study) or observing.obstacle(study):
         raise Conflict(obstacle)
     usable = {each.subject.name: each for each in prepared.pickable_epochs(study)}
@@ -111,7 +117,7 @@ def remove_method(method: Method, actor: User) -> None:
     method.delete()
 
 
-def _locked_plan(study: Study) -> Plan:
+def locked_plan(study: Study) -> Plan:
     changes.lock_idle(study)
     plan = plan_of(study)
     if not plan.subjects:

@@ -2,16 +2,18 @@
 
 from contextlib import suppress
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Subquery
 from django.utils.module_loading import import_string
 from rest_framework.exceptions import ValidationError
 
 from analysis.errors import InputError
 from annotation.accounts.models import User
 from annotation.audit.log import record
+from annotation.audit.models import Entry
 from annotation.core.errors import Conflict
 from annotation.jobs import lifecycle
 from annotation.jobs.models import UNFINISHED, Job
@@ -23,6 +25,7 @@ from annotation.studies.locks import lock
 from annotation.studies.models import Study
 
 ANALYSIS = "analysis"
+_CHANGE_THE_COUNTED_WORK = ("phase.submitted", "phase.included", "phase.reopened")
 
 
 @transaction.atomic
@@ -61,6 +64,22 @@ def mark_outdated(study: Study, reason: str, kinds: list[str] | None = None) -> 
     """Flag the study's results, or those of some kinds, as no longer fitting its data."""
     results = study.results.filter(outdated="")
     (results if kinds is None else results.filter(kind__in=kinds)).update(outdated=reason)
+
+
+def overtaken_results(study: Study) -> set[UUID]:
+    """The results that use opinions, and since whose start the counted work has changed.
+
+    A new phase alone overtakes nothing.
+    """
+    changes = Entry.objects.filter(study_id=study.pk, action__in=_CHANGE_THE_COUNTED_WORK)
+    latest = changes.order_by("-at").values("at")[:1]
+    earlier = analysis_jobs(study).filter(created_at__lt=Subquery(latest))
+    offered = analyses_for(study)
+    return {
+        pk
+        for pk, params in earlier.values_list("pk", "params")
+        if params["kind"] in offered and offered[params["kind"]].uses_opinions(params["options"])
+    }
 
 
 def mark_purged(study: Study) -> None:

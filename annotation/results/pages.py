@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
 from annotation.results.access import hidden_kinds, refuse_hidden
-from annotation.results.analyses import analysis_jobs
+from annotation.results.analyses import analysis_jobs, overtaken_results
 from annotation.results.api import FIGURE_TYPES
 from annotation.results.registry import analyses_for, panels_for
 from annotation.studies import access
@@ -46,6 +46,7 @@ def result(request: HttpRequest, study_id: UUID, result_id: UUID) -> HttpRespons
         "extensions": list(FIGURE_TYPES),
         "analysis": analyses_for(member.study).get(job.params["kind"]),
         "result": member.study.results.filter(pk=result_id).first(),
+        "overtaken": overtaken_results(member.study),
     }
     return render_tab(request, member, "results/result.html", context, tab="study-results")
 

@@ -24,6 +24,8 @@ class Analysis:
     """Why the analysis cannot run on the study as it stands, if it cannot."""
     hidden_because: Callable[[Study, User], str | None] = lambda study, user: None
     """Why a manager who may see the study's results may not start or see these, if so."""
+    uses_opinions: Callable[[Mapping[str, Any]], bool] = lambda options: True
+    """Whether, with these options, the result depends on what scorers have submitted."""
     form_template: str | None = None
     """Replaces the drawn form; gets ``options`` (the serializer). Names start with "options."."""
 

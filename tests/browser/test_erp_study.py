@@ -6,6 +6,7 @@ from edfio import Edf, EdfAnnotation, EdfSignal
 from playwright.sync_api import expect
 
 from analysis.simulate.erp_session import simulate_session
+from benchmarks.picking import make_study
 from tests.support.browser import assert_accessible
 
 TRIALS = 5
@@ -55,8 +56,6 @@ def set_up(page, folder):
     follow(page, "Subjects")
     page.get_by_label("Upload recordings").set_input_files([write_recording(folder, 1)])
     press(page, "Upload")
-    page.get_by_label("simulated-1").check()
-    press(page, "Add as subjects")
     page.get_by_label("Condition of shock").fill("painful")
     press(page, "Save conditions")
 
@@ -76,8 +75,7 @@ def prepare_and_review(page):
     page.get_by_text("More settings").click()
     page.get_by_label("ICA components").fill("3")
     assert_accessible(page)
-    press(page, "Save settings")
-    press(page, "Prepare 1 subject")
+    press(page, "Prepare 1 subject")  # which saves the edit first
     follow(page, "Review S01")
 
     page.get_by_label("Trial 2").check()
@@ -91,6 +89,14 @@ def prepare_and_review(page):
 
     follow(page, "Peaks")
     page.get_by_label("Name of peak 1").fill("")
+    page.get_by_label("Name of peak 3").fill("N3")
+    page.get_by_role("button", name="Save peaks").click()
+    expect(page.get_by_role("alert")).to_have_text(
+        "Peaks, row 2: The name N3 contradicts its polarity."
+    )
+    expect(page.get_by_label("Name of peak 3")).to_have_attribute("aria-invalid", "true")
+    page.get_by_label("Name of peak 3").fill("P2")
+    page.get_by_label("Scorers' cursor").select_option("extremum")
     assert_accessible(page)
     assert warns_before_leaving(page)
     press(page, "Save peaks")
@@ -172,3 +178,21 @@ def test_from_upload_through_two_observers_to_results(server, open_page, tmp_pat
     expect(page.get_by_role("figure").first).to_be_visible(timeout=120_000)
     expect(page.get_by_role("main")).to_contain_text("scorer-2")
     assert_accessible(page)
+
+
+def test_a_free_cursor_picks_only_where_the_scorer_puts_it(server, open_page):
+    scorer = server.user("observer")
+    study = f"studies/{server.call(make_study, scorer.username, 'free')}/"
+    screen = open_page(scorer, f"/{study}pick/")
+    expect(screen.get_by_role("dialog")).to_contain_text("Click each peak where you see it")
+    type_keys(screen, "Enter")
+    expect(screen.get_by_text("Where is N1 of the average?")).to_be_visible()
+    type_keys(screen, "Space")
+    expect(screen.get_by_role("button", name="N1 unanswered", pressed=True)).to_be_visible()
+    assert_accessible(screen)
+
+    zero = screen.locator(".axes line.zero").first.bounding_box()
+    screen.mouse.move(zero["x"], 300, steps=2)
+    expect(screen.get_by_text(re.compile(r"Is N1 of the average at −?[01] ms"))).to_be_visible()
+    screen.mouse.click(zero["x"], 300)
+    expect(screen.get_by_role("button", name=re.compile(r"N1 −?[01] ms"))).to_be_visible()

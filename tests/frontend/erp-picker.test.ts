@@ -9,7 +9,8 @@ import { ticks } from "../../frontend/src/erp/scales";
 // Minima at samples 2, 6 and 10; maxima at 4 and 8. One sample is 10 ms.
 const TRACE = [0, -1, -3, 0, 2, 0, -5, 0, 6, 1, -1, 0];
 const DETAILS: Details = {
-  electrode: "Cz",
+  electrode_label: "Cz",
+  cursor: "extremum",
   peaks: [
     { name: "N1", polarity: "negative", latency_s: 0.05 },
     { name: "N2", polarity: "negative", latency_s: 0.07 },
@@ -25,10 +26,10 @@ const DETAILS: Details = {
 
 const settled = () => new Promise((resolve) => setTimeout(resolve));
 
-async function started(earlier: Pick[] = [], remembered: Place | null = null) {
+async function started(earlier: Pick[] = [], remembered: Place | null = null, details = DETAILS) {
   const saved: Pick[] = [];
-  const picker = new Picker(DETAILS, {
-    waveforms: async () => new Float32Array([...TRACE, ...TRACE, ...TRACE]),
+  const picker = new Picker(details, {
+    waveforms: async () => new Float32Array([...TRACE, ...TRACE, ...TRACE, ...TRACE.map(() => 7)]),
     save: (pick) => saved.push(pick),
     remember: () => {},
   });
@@ -129,6 +130,38 @@ describe("picking", () => {
     expect(picker.cursor.value).toBe(6);
     vi.useRealTimers();
   });
+});
+
+describe("a free cursor", () => {
+  const FREE: Details = { ...DETAILS, cursor: "free" };
+
+  test("rests at the expected latency, and cannot be accepted until it has been moved", async () => {
+    const { picker, saved, press } = await started([], null, FREE);
+    press(" ");
+    expect([picker.cursor.value, saved]).toEqual([5, []]);
+    for (const key of ["ArrowLeft", "ArrowLeft", " ", " "]) press(key);
+    expect(saved.map((pick) => pick.latency_s)).toEqual([0.03]);
+  });
+
+  test("a click picks the clicked sample, though an extremum is next to it", async () => {
+    const { picker, saved } = await started([], null, FREE);
+    picker.pickNear(6.8);
+    expect(saved[0].latency_s).toBe(0.07);
+  });
+});
+
+test("A calls a peak absent on a Cyrillic keyboard", async () => {
+  const { saved, press } = await started();
+  press("ф", { code: "KeyA" });
+  expect(saved.map((pick) => pick.latency_s)).toEqual([null]);
+});
+
+test("a peak that other conditions define has an average of its own", async () => {
+  const peaks = DETAILS.peaks.map((peak, average) => ({ ...peak, average }));
+  const { picker } = await started([], null, { ...DETAILS, peaks });
+  expect([picker.trace(0, 0)?.[2], picker.trace(0, 1)?.[2], picker.trace(1, 1)?.[2]]).toEqual([
+    -3, 7, -3,
+  ]);
 });
 
 test("a trace is drawn with few points, none of its samples far from the line", () => {

@@ -54,11 +54,7 @@ def cut(
     NaN wherever a sample lies outside the unbroken stretch that holds the trial's onset.
     """
     shape = (len(onsets_s), len(source.names), len(offsets))
-    if np.prod(shape, dtype=float) > MOST_VALUES:
-        raise InputError(
-            f"{shape[0]:,} trials of {shape[1]} channels and {shape[2]:,} samples are more than "
-            f"{MOST_VALUES:,} values. Resample to a lower rate or shorten the epoch."
-        )
+    check_size(*shape)
     data_uv = np.full(shape, np.nan, dtype=np.float32)
     done = 0
     for channels, own_hz, signals_uv in _batches(source):
@@ -79,6 +75,14 @@ def cut(
                 data_uv[trial][np.ix_(np.array(channels), inside)] = stretch_uv[:, samples[inside]]
         done += len(channels)
     return data_uv
+
+
+def check_size(trials: int, channels: int, samples: int) -> None:
+    if trials * channels * samples > MOST_VALUES:
+        raise InputError(
+            f"{trials:,} trials of {channels} channels and {samples:,} samples are more than "
+            f"{MOST_VALUES:,} values. Resample to a lower rate or shorten the epoch."
+        )
 
 
 def _batches(source: Source) -> Iterator[tuple[list[int], float, NDArray[np.float64]]]:

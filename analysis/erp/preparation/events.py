@@ -1,17 +1,25 @@
 """From a recording's events to its sequence of stimuli."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from analysis.events import is_bad, keys_of_events  # noqa: F401
 from analysis.tables import cells
 
 Value = float | str
 
 _SAME_MOMENT_S = 0.01  # an events table may be a sample off the markers that it repeats
-_CODE = re.compile(r"(?:stimulus/)?s? ?0*(\d+)(?:\.0+)?")
-_NOT_COVARIATES = {"onset", "duration", "sample", "trialtype", "value", "stimfile", "hed"}
+_NOT_COVARIATES = {
+    "onset",
+    "duration",
+    "sample",
+    "trialtype",
+    "value",
+    "stimfile",
+    "hed",
+    "markertype",
+}
 
 
 @dataclass(frozen=True)
@@ -33,25 +41,23 @@ class Stimulus:
     disputed: bool = False
 
 
-def event_key(text: Value) -> str:
-    """What an event is known by: "S  7", "Stimulus/S 7", "07" and the number 7 are one event."""
-    key = " ".join(str(text).casefold().split())
-    return code[1] if (code := _CODE.fullmatch(key)) else key
-
-
 def onset_key(onset_s: float) -> str:
     """What a trial is known by, however the conditions, and so the trials' numbers, change."""
     return f"{onset_s:.4f}"
 
 
-def stimuli(events: Iterable[Event], conditions: Mapping[str, str]) -> list[Stimulus]:
-    """The events that have a condition, in order; ``conditions`` goes by ``event_key``.
+def stimuli(events: Iterable[Event], *conditions: Mapping[str, str]) -> list[Stimulus]:
+    """The events that have a condition, in order; ``conditions`` go by ``event_key``.
 
+    The first mapping that knows an event decides, and in it a value goes before its type.
     A stimulus that is listed twice, by a marker and by an events table say, counts once.
     """
     found: list[Stimulus] = []
-    for event in sorted(events, key=lambda event: event.onset_s):
-        if not (condition := conditions.get(event_key(event.text))):
+    in_order = sorted(events, key=lambda event: event.onset_s)
+    all_keys = keys_of_events([(event.text, event.extra) for event in in_order])
+    for event, keys in zip(in_order, all_keys, strict=True):
+        given = (mapping[key] for mapping in conditions for key in keys if key in mapping)
+        if not (condition := next(given, "")):
             continue
         if found and event.onset_s - found[-1].onset_s < _SAME_MOMENT_S:
             found[-1].extra.update(event.extra)
@@ -59,6 +65,11 @@ def stimuli(events: Iterable[Event], conditions: Mapping[str, str]) -> list[Stim
         else:
             found.append(Stimulus(event.onset_s, condition, dict(event.extra)))
     return found
+
+
+def as_condition(value: Value) -> str:
+    """A covariate's value as the name of a condition."""
+    return value if isinstance(value, str) else f"{value:.10g}"
 
 
 def covariates_of(sequence: Sequence[Stimulus]) -> dict[str, dict[str, Value]]:
@@ -76,14 +87,3 @@ def _numbers_if_all(column: dict[str, str]) -> dict[str, Value]:
     numbers = {key: cells.parse_number(text) for key, text in column.items()}
     parsed: dict[str, Value] = {key: value for key, value in numbers.items() if value is not None}
     return parsed if len(parsed) == len(column) else dict(column)
-
-
-def is_join(text: str) -> bool:
-    """Whether an annotation marks a cut in the signal, as EEGLAB, BrainVision and MNE write it."""
-    key = event_key(text)
-    return key in ("boundary", "edge boundary", "bad boundary") or key.startswith("new segment")
-
-
-def is_bad(text: str) -> bool:
-    """Whether an annotation marks a stretch as unusable: "BAD", "BAD_blink", "Bad Interval"."""
-    return bool(re.match(r"bad($|_| interval| segment)", event_key(text)))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from analysis.caseless import fold
 from analysis.erp.preparation.tables import (
     SUBJECT_HEADERS,
     TRIAL_HEADERS,
@@ -56,7 +57,7 @@ def read_pick_table(
     """Picks by subject; ``columns`` lists the methods. ``kept``: each subject's kept trials."""
     table = read_table(data, name, expect=COLUMNS)
     columns = _Columns(table, epoch_s)
-    peak_named = {peak.casefold(): peak for peak in peaks}
+    peak_named = {fold(peak): peak for peak in peaks}
     reading: Reading[list[TablePick]] = Reading(warnings=list(table.warnings))
     seen: dict[tuple[str, str, int, str], TablePick] = {}
     unanswered = 0
@@ -64,7 +65,7 @@ def read_pick_table(
     for row, subject in matched_rows(
         table, subject_column, known, reading.unmatched, prefer_names=True
     ):
-        trial, peak = columns.trial_of(row), peak_named.get(row.text(columns.peak).casefold())
+        trial, peak = columns.trial_of(row), peak_named.get(fold(row.text(columns.peak)))
         if peak is None:
             problem = f"the study has no peak {quote(row.cells[columns.peak])}"
             reading.unmatched.append(f"Row {row.line}: {problem}.")

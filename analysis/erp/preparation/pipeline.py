@@ -1,7 +1,7 @@
 """One subject's preparation: filter, cut, re-reference, ICA, baseline, artefact rules."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mne
 import numpy as np
@@ -78,6 +78,17 @@ def cut_trials(
         elif any(low_s <= stop_s and high_s >= start_s for low_s, high_s in source.bad_spans_s):
             why["marked bad"] = "the file marks this stretch as bad"
     return Trials(padded_uv, epoch, offsets[epoch] / rate_hz, rate_hz, scalp, source.eog, reasons)
+
+
+def joined(parts: Sequence[Trials]) -> Trials:
+    """The trials of a subject's recordings, which have the same channels, one after another."""
+    if len(parts) == 1:
+        return parts[0]
+    return replace(
+        parts[0],
+        padded_uv=np.concatenate([part.padded_uv for part in parts]),
+        reasons=[why for part in parts for why in part.reasons],
+    )
 
 
 def fit_ica(

@@ -1,4 +1,4 @@
-"""How epochs are prepared, with a preset for each of the three ERP papers."""
+"""How epochs are prepared, with a preset for oddball tasks and for each of three ERP papers."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,8 +6,11 @@ from typing import Literal
 from analysis.electrodes import EARS
 from analysis.errors import InputError
 
+FEWEST_FOR_INTERPOLATION = 8
+
 FilterKind = Literal["fir", "butterworth"]
 Reference = Literal["recorded", "mastoids", "average", "electrodes"]
+BadChannels = Literal["leave_out", "interpolate"]
 IcaUse = Literal["off", "review", "automatic"]
 
 
@@ -36,6 +39,7 @@ class Settings:
     min_range_uv: float | None = None
     flat_window_s: float = 0.1
     range_margin_s: float = 0.5
+    bad_channels: BadChannels = "leave_out"
 
     def __post_init__(self) -> None:
         if self.high_pass_hz and self.low_pass_hz and self.high_pass_hz >= self.low_pass_hz:
@@ -79,7 +83,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Preset:
-    """A paper's preparation, and the electrodes that its analysis used."""
+    """A preparation, and the electrodes that its analysis used."""
 
     title: str
     purpose: str
@@ -89,7 +93,16 @@ class Preset:
 
 
 LASER_PRESET = "biurrun-manresa-2015"
+ODDBALL_PRESET = "oddball"
 PRESETS = {
+    ODDBALL_PRESET: Preset(
+        "Oddball",
+        "P3, rare against frequent",
+        Settings(
+            high_pass_hz=0.1, low_pass_hz=30, max_amplitude_uv=100, bad_channels="interpolate"
+        ),
+        electrodes=("Pz",),
+    ),
     LASER_PRESET: Preset(
         "Biurrun Manresa 2015",
         "single-trial peaks",

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 from typing import Any
 
-from analysis.electrodes import EARS
-from analysis.erp.preparation.settings import Preset, Settings
+from analysis.electrodes import EARS, is_scalp
+from analysis.erp.preparation.settings import FEWEST_FOR_INTERPOLATION, Preset, Settings
 
 FEWEST_FOR_ICA = 5
 FEWEST_FOR_AVERAGE = 8
@@ -16,17 +17,42 @@ _NEAR_MASTOIDS = ("TP9", "TP10")
 
 @dataclass(frozen=True)
 class Holdings:
-    """What one subject's recording offers. ``epoch_s`` is the span of an epoched file's epochs."""
+    """What one subject's recordings offer.
+
+    epoch_s: the span of an epoched file's epochs.
+    bad: the EEG channels that are marked bad, and so are not in ``eeg``.
+    intervals_s: the times from each stimulus to the next.
+    """
 
     name: str
     eeg: tuple[str, ...]
     eog: tuple[str, ...]
     rate_hz: float
     epoch_s: tuple[float, float] | None = None
+    bad: tuple[str, ...] = ()
+    intervals_s: tuple[float, ...] = ()
 
     @property
     def scalp(self) -> tuple[str, ...]:
         return tuple(name for name in self.eeg if name not in EARS)
+
+    def interpolable(self, settings: Settings) -> tuple[str, ...]:
+        """The bad electrodes that have a known place, if enough good ones have one too."""
+        spent = settings.reference_names
+        if (
+            sum(is_scalp(name) and name not in spent for name in self.eeg)
+            < FEWEST_FOR_INTERPOLATION
+        ):
+            return ()
+        return tuple(name for name in self.bad if is_scalp(name) and name not in spent)
+
+    def interpolated(self, settings: Settings) -> tuple[str, ...]:
+        return self.interpolable(settings) if settings.bad_channels == "interpolate" else ()
+
+    def electrodes(self, settings: Settings) -> tuple[str, ...]:
+        """The scalp electrodes that the epochs will have."""
+        good = (name for name in self.scalp if name not in settings.reference_names)
+        return (*good, *self.interpolated(settings))
 
 
 @dataclass(frozen=True)
@@ -61,7 +87,9 @@ def find(settings: Settings, preset: Preset, holdings: Sequence[Holdings]) -> li
         *_ica(settings, holdings),
         *_filters(settings, holdings),
         *_epoched(settings, holdings),
-        *_electrodes(preset, holdings),
+        *_next_stimulus(settings, holdings),
+        *_bad_electrodes(settings, holdings),
+        *_electrodes(settings, preset, holdings),
     ]
 
 
@@ -169,12 +197,59 @@ def _epoched(settings: Settings, holdings: Sequence[Holdings]) -> Iterator[Short
         )
 
 
-def _electrodes(preset: Preset, holdings: Sequence[Holdings]) -> Iterator[Shortfall]:
-    if missing := _missing(preset.electrodes, holdings):
-        shared = [name for name in holdings[0].scalp if not _missing([name], holdings)]
+def _next_stimulus(settings: Settings, holdings: Sequence[Holdings]) -> Iterator[Shortfall]:
+    intervals_s = [interval_s for each in holdings for interval_s in each.intervals_s]
+    short_s = [interval_s for interval_s in intervals_s if interval_s < settings.stop_s - 1e-6]
+    if not short_s:
+        return
+    stop_s = math.floor(100 * min(short_s) + 1e-6) / 100
+    is_usable = stop_s >= 0.1 and (settings.baseline is None or settings.baseline[1] <= stop_s)
+    yield Shortfall(
+        f"In {len(short_s):,} of {len(intervals_s) + len(holdings):,} trials the epoch, which ends "
+        f"at {settings.stop_s:g} s, reaches the next stimulus, typically at {median(short_s):.2f} "
+        "s. From there on it also holds the response to that stimulus.",
+        blocks=False,
+        offers=[Offer(f"End the epoch at {stop_s:g} s", {"stop_s": stop_s})] if is_usable else [],
+    )
+
+
+def _bad_electrodes(settings: Settings, holdings: Sequence[Holdings]) -> Iterator[Shortfall]:
+    """Say where an electrode that other subjects have is missing, and what follows from that."""
+    present = {each.name: each.electrodes(settings) for each in holdings}
+    known = dict.fromkeys(name for names in present.values() for name in names)
+    lacking = {who: [name for name in known if name not in own] for who, own in present.items()}
+    places = [f"{_some(names)} in {who}" for who, names in lacking.items() if names]
+    if not places:
+        return
+    message = (
+        f"Bad or not recorded: {_some(places, '; ')}. At such an electrode, analyses leave that "
+        "subject out and keep the others."
+    )
+    offers = []
+    if settings.bad_channels != "interpolate" and any(
+        one.interpolable(settings) for one in holdings
+    ):
+        offers.append(Offer("Interpolate the bad electrodes", {"bad_channels": "interpolate"}))
+    elif any(set(each.bad) & set(lacking[each.name]) for each in holdings):
+        message += (
+            f" Interpolation needs {FEWEST_FOR_INTERPOLATION} good electrodes with 10-5 names."
+        )
+    yield Shortfall(message, False, offers)
+
+
+def _some(names: Sequence[str], separator: str = ", ") -> str:
+    more = f" and {len(names) - 2 * _NAMES_SHOWN} more" if len(names) > 2 * _NAMES_SHOWN else ""
+    return separator.join(names[: 2 * _NAMES_SHOWN]) + more
+
+
+def _electrodes(
+    settings: Settings, preset: Preset, holdings: Sequence[Holdings]
+) -> Iterator[Shortfall]:
+    present = dict.fromkeys(name for each in holdings for name in each.electrodes(settings))
+    if missing := [name for name in preset.electrodes if name not in present]:
         yield Shortfall(
-            f"{preset.title} analysed {', '.join(missing)}, which not every recording has. "
-            f"Analyses can use {', '.join(shared) or 'no electrode that all share'}.",
+            f"The preset {preset.title} analyses {', '.join(missing)}, which no recording has. "
+            f"Analyses can use {', '.join(present) or 'no electrode'}.",
             blocks=False,
         )
     if preset.wants_eog and (who := _who(holdings, lambda each: not each.eog)):

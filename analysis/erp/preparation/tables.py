@@ -1,12 +1,12 @@
 """Covariates of subjects and of trials, from the manager's tables."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Generic, TypeVar
 
+from analysis.caseless import fold
 from analysis.erp.preparation.events import Value
 from analysis.errors import InputError
 from analysis.tables import cells
@@ -16,7 +16,20 @@ SUBJECT_HEADERS = ("subject", "recording", "participant_id", "participant", "sub
 TRIAL_HEADERS = ("trial", "trial_number")
 MOST_COVARIATES = 50
 _LONGEST_TEXT = 100
-_ENDINGS = {".edf", ".bdf", ".vhdr", ".eeg", ".set", ".fif", ".cnt", ".lay"}
+_ENDINGS = {
+    ".edf",
+    ".bdf",
+    ".vhdr",
+    ".eeg",
+    ".set",
+    ".fif",
+    ".cnt",
+    ".lay",
+    ".vmrk",
+    ".mff",
+    ".cdt",
+    ".gdf",
+}
 
 T = TypeVar("T")
 
@@ -33,7 +46,7 @@ class Known:
     def trials_by_condition(self) -> dict[str, list[int]]:
         numbers: dict[str, list[int]] = {}
         for number, condition in enumerate(self.conditions, 1):
-            numbers.setdefault(condition.casefold(), []).append(number)
+            numbers.setdefault(fold(condition), []).append(number)
         return numbers
 
 
@@ -66,17 +79,18 @@ def read_subject_table(data: bytes, name: str, known: Sequence[Known]) -> Readin
 
 
 def read_trial_table(
-    data: bytes, name: str, known: Sequence[Known]
+    data: bytes, name: str, known: Sequence[Known], *, only_condition: bool = False
 ) -> Reading[dict[int, dict[str, Value]]]:
     """One row per trial, or per condition: {subject: {trial number: {covariate: value}}}.
 
-    A table without a subject column holds for every subject.
+    A table without a subject column holds for every subject. With ``only_condition`` the one
+    covariate that is read is the column "condition", as text.
     """
     table = read_table(data, name, expect=[*SUBJECT_HEADERS, *TRIAL_HEADERS, "condition"])
     subject_column = table.optional_column(*SUBJECT_HEADERS)
     key_column = table.column(*TRIAL_HEADERS, "condition")
     by_number = table.optional_column(*TRIAL_HEADERS) is not None
-    columns = _Covariates(table)
+    columns = _Conditions(table) if only_condition else _Covariates(table)
     reading: Reading[dict[int, dict[str, Value]]] = Reading(
         columns=columns.names, warnings=columns.warnings
     )
@@ -119,7 +133,7 @@ def _trials_meant(
             if number.is_integer() and 1 <= number <= len(subject.conditions):
                 yield subject.name, int(number)
         return
-    wanted = row.text(column).casefold()
+    wanted = fold(row.text(column))
     for subject in subjects:
         for trial in subject.trials_by_condition.get(wanted, ()):
             yield subject.name, trial
@@ -138,7 +152,7 @@ def matched_rows(
     A table goes either by the study's names or by the recordings', whichever fits more rows:
     a file called S01 need not be the study's S01.
     """
-    by_name = {each.name.casefold(): [each] for each in known}
+    by_name = {fold(each.name): [each] for each in known}
     by_alias: dict[str, list[Known]] = {}
     for each in known:
         for key in {key for alias in each.aliases if alias for key in _alias_keys(alias)}:
@@ -163,8 +177,7 @@ def require_matches(table: Table, reading: Reading) -> None:
 
 
 def _stem(text: str) -> str:
-    composed = unicodedata.normalize("NFKC", text)  # macOS spells a file's accents apart
-    path = PurePosixPath(composed.strip().casefold().replace("\\", "/"))
+    path = PurePosixPath(fold(text.strip()).replace("\\", "/"))
     return path.stem if path.suffix in _ENDINGS else str(path)
 
 
@@ -172,6 +185,16 @@ def _alias_keys(alias: str) -> list[str]:
     """A recording's name, and for a BIDS file its participant too."""
     stem = _stem(alias)
     return [stem, stem.partition("_")[0]] if stem.startswith("sub-") else [stem]
+
+
+class _Conditions:
+    def __init__(self, table: Table) -> None:
+        self.names, self.warnings = ["condition"], list(table.warnings)
+        self._column = table.column("condition")
+
+    def of(self, row: Row) -> dict[str, Value]:
+        text = row.optional_text(self._column)
+        return {} if text is None else {"condition": text}
 
 
 class _Covariates:

@@ -9,13 +9,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from analysis.erp.preparation.events import event_key
 from analysis.erp.preparation.settings import PRESETS
+from analysis.events import event_key
 from annotation.core.api import JobStartedSerializer, Number, Serializer, validated
+from annotation.core.plain import plain
 from annotation.erp import changes, design
 from annotation.erp.api.settings import PreparationSettingsSerializer
 from annotation.erp.models import KIND, Protocol
 from annotation.erp.plans import MOST_TRIALS, plan_of
+from annotation.erp.preparation.protocol import change_protocol
 from annotation.studies import access
 from annotation.studies.models import Study
 
@@ -95,7 +97,10 @@ class StoredWindowSerializer(Serializer):
 
 class ProtocolChangeSerializer(Serializer):
     preset = serializers.ChoiceField(
-        list(PRESETS), required=False, help_text="Replaces all settings with this paper's."
+        list(PRESETS),
+        required=False,
+        help_text="Replaces all settings with these. `oddball` also sets "
+        "the peaks, their conditions, the windows and the contrast.",
     )
     settings = PreparationSettingsSerializer(required=False)
     conditions = Conditions(max_length=1000, required=False)
@@ -203,7 +208,7 @@ def _describe(study: Study) -> Any:
     protocol = plan.protocol
     described = {
         **vars(protocol),
-        "settings": protocol.stored_settings,
+        "settings": plain(protocol.settings),
         "conditions": [
             {**vars(each), "condition": protocol.conditions.get(each.key, "")}
             for each in plan.events
@@ -231,7 +236,7 @@ class ProtocolView(APIView):
     def patch(self, request: Request, study_id: UUID) -> Response:
         member = access.manager(request.user, study_id, KIND)
         body = validated(ProtocolChangeSerializer, request.data)
-        design.change_protocol(member.study, member.user, **body)
+        change_protocol(member.study, member.user, **body)
         return Response(_describe(member.study))
 
 

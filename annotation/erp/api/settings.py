@@ -57,6 +57,11 @@ class PreparationSettingsSerializer(Serializer):
         label="ICA",
         required=False,
     )
+    bad_channels = serializers.ChoiceField(
+        [("leave_out", "Leave out"), ("interpolate", "Interpolate")],
+        label="Bad electrodes",
+        required=False,
+    )
     ica_components = serializers.IntegerField(
         label="ICA components, at most", min_value=2, max_value=128, required=False, style=_ADVANCED
     )

@@ -1,6 +1,7 @@
 """A study's subjects, with their trials and ICA components. For managers."""
 
 import tempfile
+from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
@@ -29,7 +30,9 @@ from annotation.erp.access import managed_subject
 from annotation.erp.api.protocol import Conditions, EventConditionSerializer
 from annotation.erp.models import KIND, Block, ComponentFigure, Epochs, Subject
 from annotation.erp.plans import MOST_TRIALS, plan_of
+from annotation.erp.preparation import subjects
 from annotation.recordings.access import visible_recordings
+from annotation.recordings.models import Recording
 from annotation.studies import access
 
 _PNG = {(200, "image/png"): OpenApiTypes.BINARY}
@@ -43,7 +46,11 @@ def _numbers(**options: Any) -> serializers.ListField:
 
 class NewSubjectsSerializer(Serializer):
     recordings = serializers.ListField(
-        child=serializers.UUIDField(), min_length=1, max_length=design.MOST_SUBJECTS
+        child=serializers.UUIDField(), min_length=1, max_length=subjects.MOST_SUBJECTS
+    )
+    by_person = serializers.BooleanField(
+        default=False,
+        help_text="Recordings of one patient code or BIDS participant make one subject.",
     )
 
 
@@ -57,15 +64,23 @@ class IcaSummarySerializer(Serializer):
     removed = _numbers()
 
 
+class FurtherRecordingSerializer(Serializer):
+    id = serializers.UUIDField()
+    name = serializers.CharField()
+    offset_s = serializers.FloatField(help_text="Is added to the onsets of its trials.")
+
+
 class SubjectSerializer(Serializer):
     id = serializers.UUIDField()
     name = serializers.CharField()
     recording = serializers.UUIDField()
     recording_name = serializers.CharField()
+    further_recordings = FurtherRecordingSerializer(many=True)
     conditions = EventConditionSerializer(
         source="own_conditions", many=True, help_text="Where they differ from the study's."
     )
     bad_electrodes = serializers.ListField(child=serializers.CharField())
+    interpolated = serializers.ListField(child=serializers.CharField())
     covariates = serializers.DictField()
     trials = serializers.IntegerField()
     trials_by_condition = serializers.DictField(child=serializers.IntegerField())
@@ -73,6 +88,7 @@ class SubjectSerializer(Serializer):
     problem = serializers.CharField(allow_blank=True, help_text="Why preparation failed.")
     kept = serializers.IntegerField(allow_null=True)
     kept_by_condition = serializers.DictField(child=serializers.IntegerField())
+    left_out = serializers.CharField(allow_blank=True, help_text="Why no analysis uses it.")
     latencies_s = serializers.DictField(
         child=serializers.FloatField(), help_text="The corrected starting latencies, by peak."
     )
@@ -85,7 +101,17 @@ class SubjectChangeSerializer(Serializer):
         max_length=1000, required=False, help_text="Those that differ from the study's."
     )
     bad_electrodes = serializers.ListField(
-        child=serializers.CharField(), max_length=1000, required=False, help_text="To leave out."
+        child=serializers.CharField(),
+        max_length=1000,
+        required=False,
+        help_text="To leave out or interpolate.",
+    )
+    further_recordings = serializers.ListField(
+        child=serializers.UUIDField(),
+        max_length=subjects.MOST_RECORDINGS,
+        required=False,
+        help_text="The subject's recordings after its first. One that is a subject of its own "
+        "moves here.",
     )
     latencies_s = serializers.DictField(
         child=Number(min_value=-10, max_value=20, allow_null=True),
@@ -125,6 +151,13 @@ def _epochs(request: Request, study_id: UUID, subject_id: UUID) -> Epochs:
     return get_object_or_404(prepared.epochs_of(member.study), pk=subject.pk)
 
 
+def _recordings(user: Any, ids: list[UUID], held: Iterable[Recording] = ()) -> list[Recording]:
+    usable = visible_recordings(user).in_bulk(ids) | {each.pk: each for each in held}
+    if unknown := [each for each in ids if each not in usable]:
+        raise InputError(f"There is no recording {unknown[0]} that you can use.")
+    return [usable[each] for each in dict.fromkeys(ids)]
+
+
 def _described(subject: Subject) -> Response:
     for row in review.subject_rows(subject.study, plan_of(subject.study, only=subject.pk)):
         return Response(SubjectSerializer(row).data)
@@ -144,11 +177,11 @@ class SubjectsView(ListView):
     )
     def post(self, request: Request, study_id: UUID) -> Response:
         member = access.manager(request.user, study_id, KIND)
-        ids = dict.fromkeys(validated(NewSubjectsSerializer, request.data)["recordings"])
-        visible = visible_recordings(member.user).in_bulk(ids)
-        if unknown := [each for each in ids if each not in visible]:
-            raise InputError(f"There is no recording {unknown[0]} that you can use.")
-        added = design.add_subjects(member.study, [visible[each] for each in ids], member.user)
+        body = validated(NewSubjectsSerializer, request.data)
+        recordings = _recordings(member.user, body["recordings"])
+        added = subjects.add_subjects(
+            member.study, recordings, member.user, by_person=body["by_person"]
+        )
         return Response({"subjects": [subject.pk for subject in added]}, status=201)
 
 
@@ -158,25 +191,28 @@ class SubjectView(APIView):
         return _described(managed_subject(request.user, study_id, subject_id)[1])
 
     @extend_schema(
-        summary="Change a subject's own conditions, bad electrodes or starting latencies",
+        summary="Change a subject's conditions, recordings, bad electrodes or starting latencies",
         request=SubjectChangeSerializer,
         responses=SubjectSerializer,
     )
     def patch(self, request: Request, study_id: UUID, subject_id: UUID) -> Response:
         member, subject = managed_subject(request.user, study_id, subject_id)
         body = validated(SubjectChangeSerializer, request.data)
-        latencies_s = body.pop("latencies_s", None)
         with transaction.atomic():
-            if latencies_s is not None:
-                design.correct_latencies(subject, latencies_s, member.user)
-            if body or latencies_s is None:
+            if "latencies_s" in body:
+                design.correct_latencies(subject, body.pop("latencies_s"), member.user)
+            if "further_recordings" in body:
+                held = [recording for recording, _ in subject.recordings]
+                recordings = _recordings(member.user, body.pop("further_recordings"), held)
+                subjects.set_further_recordings(subject, recordings, member.user)
+            if body:
                 design.change_subject(subject, member.user, **body)
         return _described(subject)
 
     @extend_schema(summary="Remove a subject from a draft", responses={204: None})
     def delete(self, request: Request, study_id: UUID, subject_id: UUID) -> Response:
         member, subject = managed_subject(request.user, study_id, subject_id)
-        design.remove_subject(subject, member.user)
+        subjects.remove_subject(subject, member.user)
         return Response(status=204)
 
 

@@ -10,14 +10,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from annotation.core.api import ListView, Serializer, table_bytes, validated
+from annotation.core.api import Encoding, ListView, Serializer, table_bytes, validated
 from annotation.erp import tables
 from annotation.erp.models import KIND
+from annotation.erp.preparation.conditions import import_condition_table
 from annotation.studies import access
 
 _IMPORTS = {
     "subjects": tables.import_subject_table,
     "trials": tables.import_trial_table,
+    "conditions": import_condition_table,
     "picks": tables.import_pick_table,
 }
 
@@ -25,12 +27,13 @@ _IMPORTS = {
 class ErpTableSerializer(Serializer):
     holds = serializers.ChoiceField(list(_IMPORTS), help_text="What the table's rows are.")
     file = serializers.FileField(help_text="CSV, TSV or xlsx.")
+    encoding = Encoding()
 
 
 class ErpTableReportSerializer(Serializer):
     rows = serializers.IntegerField(help_text="How many were used.")
     columns = serializers.ListField(
-        child=serializers.CharField(), help_text="The covariates, or the methods of picks."
+        child=serializers.CharField(), help_text="The covariates, conditions or methods of picks."
     )
     unmatched = serializers.ListField(
         child=serializers.CharField(), help_text="Each row that fits no subject, trial or peak."
@@ -48,7 +51,7 @@ class TablesView(APIView):
     parser_classes = [MultiPartParser]
 
     @extend_schema(
-        summary="Import covariates of subjects or trials, or picks made elsewhere",
+        summary="Import conditions, covariates of subjects or trials, or picks made elsewhere",
         request=ErpTableSerializer,
         responses=ErpTableReportSerializer,
     )
@@ -56,7 +59,8 @@ class TablesView(APIView):
         member = access.manager(request.user, study_id, KIND)
         body = validated(ErpTableSerializer, request.data)
         file = body["file"]
-        reading = _IMPORTS[body["holds"]](member.study, table_bytes(file), file.name, member.user)
+        data = table_bytes(file, body["encoding"])
+        reading = _IMPORTS[body["holds"]](member.study, data, file.name, member.user)
         return Response(ErpTableReportSerializer(reading).data)
 
 

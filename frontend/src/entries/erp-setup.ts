@@ -1,6 +1,7 @@
 /** Conveniences of the pages on which a manager sets an ERP study up. */
-import { request } from "../lib/api";
+import { get, request } from "../lib/api";
 import { tabStore } from "../lib/storage";
+import { saveEdits, sendForm } from "../site/forms";
 import { element, showNotice, showProgress } from "../site/status";
 
 interface TableReport {
@@ -8,6 +9,11 @@ interface TableReport {
   columns: string[];
   unmatched: string[];
   warnings: string[];
+}
+
+interface Imported {
+  recordings: { id: string }[];
+  duplicates: string[];
 }
 
 const MOST_LISTED = 500;
@@ -36,13 +42,30 @@ for (const form of document.querySelectorAll<HTMLFormElement>("form[data-rows]")
   update();
 }
 
-// <form data-unsaved> warns before changes that were not saved are left behind.
-for (const form of document.querySelectorAll<HTMLFormElement>("form[data-unsaved]")) {
-  const entries = () => JSON.stringify([...new FormData(form)]);
-  const saved = entries();
-  addEventListener("beforeunload", (event) => {
-    if (entries() !== saved && form.ariaBusy !== "true") event.preventDefault();
+// <form data-add-subjects="URL"> uploads recordings, and then adds them to the study.
+for (const form of document.querySelectorAll<HTMLFormElement>("form[data-add-subjects]")) {
+  const status = form.appendChild(element("div", { className: "form-status", ariaLive: "polite" }));
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (form.ariaBusy === "true" || !(await saveEdits())) return;
+    const answer = await sendForm(form, null);
+    if (!answer) return;
+    try {
+      await addImported(form.dataset.addSubjects ?? "", String(answer.job));
+      location.assign(`?uploaded=${answer.job}`);
+    } catch (error) {
+      const cause = (error as Error).message;
+      showNotice(status, "bad", `The recordings were imported, but not added. ${cause}`);
+      form.ariaBusy = "false";
+    }
   });
+}
+
+async function addImported(subjectsUrl: string, job: string): Promise<void> {
+  const { result } = await get<{ result: Imported }>(`jobs/${job}/`);
+  const recordings = [...result.recordings.map(({ id }) => id), ...result.duplicates];
+  const by_person = document.querySelector<HTMLInputElement>("[name=by_person]")?.checked;
+  if (recordings.length > 0) await request("POST", subjectsUrl, { recordings, by_person });
 }
 
 // <form data-table> uploads a table, and after the reload names the rows that were not used.
@@ -54,6 +77,7 @@ for (const form of document.querySelectorAll<HTMLFormElement>("form[data-table]"
   if (earlier) showReport(status, earlier);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
+    if (!(await saveEdits())) return;
     showProgress(status, "Reading the table…");
     try {
       const report = await upload(form);

@@ -1,6 +1,7 @@
 /** What every page has: the theme, API forms, job progress and links to copy. */
 
 import { browserStore } from "../lib/storage";
+import { editedForms } from "../site/edits";
 import { optionsOf, showEarlierOutcome, submit } from "../site/forms";
 import { addRow } from "../site/rows";
 import { copyBox, showJob, showNotice } from "../site/status";
@@ -21,6 +22,10 @@ document.addEventListener("click", ({ target }) => {
   if (!(target instanceof HTMLElement)) return;
   if (target.matches("[data-add-row]")) addRow(target);
   if (target.matches("[data-remove-row]")) target.closest(".form-row")?.remove();
+});
+
+addEventListener("beforeunload", (event) => {
+  if (editedForms().length > 0) event.preventDefault();
 });
 
 // A held Enter would go on pressing a button: scoring event after event, or confirming a dialog.

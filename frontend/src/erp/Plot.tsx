@@ -39,13 +39,15 @@ function Drawing(props: { picker: Picker; rows: Float32Array; width: number; hei
   const { details, cursor, gain, negativeUp, wholeEpoch } = picker;
   const { position, peak } = picker.place.value;
   const isAverage = position === 0;
+  const average = picker.trace(0) ?? rows;
+  const averageRow = details.peaks[peak].average;
   const near = peaksWindow(details);
   const isWhole = wholeEpoch.value || cursor.value < near[0] || cursor.value > near[1];
   const [first, last] = isWhole ? [0, details.samples - 1] : near;
   // All of a subject's trials share one scale, so that a small response looks small.
   const fitted = useMemo(
-    () => reachUv(isAverage ? rows.subarray(0, details.samples) : rows, details.samples, near),
-    [rows, isAverage],
+    () => reachUv(isAverage ? average : rows, details.samples, near),
+    [rows, isAverage, averageRow],
   );
   const reach = fitted / gain.value;
   const across = width - MARGIN.left - MARGIN.right;
@@ -57,18 +59,24 @@ function Drawing(props: { picker: Picker; rows: Float32Array; width: number; hei
     y: (valueUv) => MARGIN.top + half + Math.max(-1, Math.min(1, (down * valueUv) / reach)) * half,
   };
   const trace = picker.trace() ?? rows;
-  const view = [rows, width, height, first, last, reach, down];
+  const view = [rows, width, height, first, last, reach, down, averageRow];
   const trialPath = useMemo(() => pathOf(trace, frame), [...view, position]);
 
-  const label = `${isAverage ? "The average" : "One trial"} at ${details.electrode}`;
-  const pickAt = oncePerDoubleClick((event) => {
+  const label = `${isAverage ? "The average" : "One trial"} at ${details.electrode_label}`;
+  const sampleUnder = (event: MouseEvent) => {
     const left = (event.currentTarget as Element).getBoundingClientRect().left + MARGIN.left;
-    picker.pickNear(first + ((event.clientX - left) / across) * (last - first), event.shiftKey);
-  });
+    return first + Math.max(0, Math.min(1, (event.clientX - left) / across)) * (last - first);
+  };
+  const pickAt = oncePerDoubleClick((event) => picker.pickNear(sampleUnder(event), event.shiftKey));
+  // A browser also reports a move when the page changes under a mouse that lies still.
+  const follow = (event: MouseEvent) => {
+    if (picker.isFree && (event.movementX || event.movementY)) picker.moveTo(sampleUnder(event));
+  };
   const marks = (on: number, values: Float32Array, kind: string) =>
     details.peaks.map(({ name, polarity }, index) => {
       const sample = picker.answer(index, on);
       if (sample === null || sample === undefined || sample > last || sample < first) return null;
+      if (on === 0 && details.peaks[index].average !== averageRow) return null;
       const outwards = polarity === "negative" ? -down : down;
       return (
         <g
@@ -86,7 +94,7 @@ function Drawing(props: { picker: Picker; rows: Float32Array; width: number; hei
     () => (
       <svg width={width} height={height} aria-hidden="true">
         <Axes picker={picker} frame={frame} />
-        {!isAverage && <path class="average" d={pathOf(rows, frame)} />}
+        {!isAverage && <path class="average" d={pathOf(average, frame)} />}
       </svg>
     ),
     [...view, isAverage],
@@ -95,11 +103,21 @@ function Drawing(props: { picker: Picker; rows: Float32Array; width: number; hei
     <>
       {backdrop}
       {/* biome-ignore lint/a11y/useKeyWithClickEvents: the keys are handled for the whole page */}
-      <svg width={width} height={height} role="img" aria-label={label} onClick={pickAt}>
-        {!isAverage && marks(0, rows, "on-average")}
+      <svg
+        width={width}
+        height={height}
+        role="img"
+        aria-label={label}
+        onClick={pickAt}
+        onMouseMove={follow}
+      >
+        {!isAverage && marks(0, average, "on-average")}
         <path class="trial" d={trialPath} />
         {marks(position, trace, "picked")}
-        <g class="cursor" transform={`translate(${frame.x(cursor.value)} 0)`}>
+        <g
+          class={picker.isPlaced.value ? "cursor" : "cursor resting"}
+          transform={`translate(${frame.x(cursor.value)} 0)`}
+        >
           <line y1={MARGIN.top} y2={height - MARGIN.bottom} />
           <circle r={9} cy={frame.y(trace[cursor.value])} />
           <text y={MARGIN.top - 9}>{details.peaks[peak].name}?</text>

@@ -2,6 +2,7 @@
 import { useSignal } from "@preact/signals";
 import { useLayoutEffect } from "preact/hooks";
 import { oncePerDoubleClick } from "../lib/clicks";
+import { pressedKey } from "../lib/keyboard";
 import type { Outbox } from "../lib/outbox";
 import { OutboxNotice, SavedIndicator } from "../lib/outbox-status";
 import { Help } from "./Help";
@@ -30,7 +31,7 @@ export function Screen({ picker, outbox, name, instructions, submit }: Props) {
   const refusal = useSignal("");
   useLayoutEffect(() => {
     const listen = (event: KeyboardEvent) => {
-      if (event.key === "?") isHelpOpen.value = !isHelpOpen.value;
+      if (pressedKey(event, ["?"])) isHelpOpen.value = !isHelpOpen.value;
       else if (!isHelpOpen.value && !isNotOurs(event)) handleKey(picker, event);
     };
     addEventListener("keydown", listen);
@@ -94,7 +95,7 @@ export function Screen({ picker, outbox, name, instructions, submit }: Props) {
 }
 
 function Whereabouts({ picker }: { picker: Picker }) {
-  const { subjects, electrode } = picker.details;
+  const { subjects, electrode_label } = picker.details;
   const { subject, position } = picker.place.value;
   const choose = ({ currentTarget }: { currentTarget: HTMLSelectElement }) => {
     const first = { subject: currentTarget.selectedIndex, position: 0, peak: 0 };
@@ -130,19 +131,26 @@ function Whereabouts({ picker }: { picker: Picker }) {
       >
         ›
       </button>
-      <span class="muted">{electrode}</span>
+      <span class="muted">{electrode_label}</span>
     </>
   );
 }
 
 function Question({ picker }: { picker: Picker }) {
   const { position, peak } = picker.place.value;
-  const trace = picker.trace();
-  const reading = (sample: number) =>
-    `${signed(1000 * picker.answers.timeOf(sample), 0)} ms, ${signed(trace?.[sample] ?? 0, 1)} µV`;
+  const asked = picker.details.peaks[peak].name;
+  const where = position === 0 ? "the average" : "this trial";
+  const reading = (sample: number, ofPeak = peak) => {
+    const valueUv = picker.trace(position, ofPeak)?.[sample] ?? 0;
+    return `${signed(1000 * picker.answers.timeOf(sample), 0)} ms, ${signed(valueUv, 1)} µV`;
+  };
   const said = (index: number) => {
     const answer = picker.answer(index);
-    return answer === undefined ? "unanswered" : answer === null ? "absent" : reading(answer);
+    return answer === undefined
+      ? "unanswered"
+      : answer === null
+        ? "absent"
+        : reading(answer, index);
   };
   return (
     <div class="pick-question">
@@ -158,11 +166,21 @@ function Question({ picker }: { picker: Picker }) {
           </button>
         ))}
       </div>
-      <p aria-live="polite">
-        Is <strong>{picker.details.peaks[peak].name}</strong> of{" "}
-        {position === 0 ? "the average" : "this trial"} at {reading(picker.cursor.value)}?
-      </p>
-      <button type="button" class="primary" onClick={oncePerDoubleClick(() => picker.accept())}>
+      {picker.isPlaced.value ? (
+        <p aria-live="polite">
+          Is <strong>{asked}</strong> of {where} at {reading(picker.cursor.value)}?
+        </p>
+      ) : (
+        <p aria-live="polite">
+          Where is <strong>{asked}</strong> of {where}? Click it, or move the cursor there.
+        </p>
+      )}
+      <button
+        type="button"
+        class="primary"
+        disabled={!picker.isPlaced.value}
+        onClick={oncePerDoubleClick(() => picker.accept())}
+      >
         Yes <kbd>Space</kbd>
       </button>
       <button type="button" onClick={oncePerDoubleClick(() => picker.callAbsent())}>

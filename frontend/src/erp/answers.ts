@@ -4,12 +4,15 @@ export interface Peak {
   name: string;
   polarity: "negative" | "positive";
   latency_s: number;
+  /** Which of a subject's averages defines it: 0 is the first row, and k the k-th after the trials. */
+  average?: number;
 }
 
 /** The `details` of an ERP study in the API. */
 export interface Details {
-  electrode: string;
+  electrode_label: string;
   peaks: Peak[];
+  cursor: "free" | "extremum";
   rate_hz: number;
   start_s: number;
   samples: number;

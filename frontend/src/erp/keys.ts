@@ -1,39 +1,42 @@
 /** The observer's keys, and how the help describes them. */
+import { pressedKey } from "../lib/keyboard";
 import type { Picker } from "./picker";
 
 interface Binding {
   keys: string[];
   shown: string;
   does: string;
-  act: (picker: Picker, event: KeyboardEvent) => void;
+  /** What it does instead with a free cursor. */
+  doesIfFree?: string;
+  act: (picker: Picker, key: string) => void;
   /** A key that gives an answer must not do so again when it is held down. */
   repeats?: boolean;
 }
 
-const towards = (event: KeyboardEvent, ...forward: string[]) =>
-  forward.includes(event.key) ? 1 : -1;
+const towards = (key: string, ...forward: string[]) => (forward.includes(key) ? 1 : -1);
 
 export const BINDINGS: Binding[] = [
   {
-    keys: [" ", "Enter"],
+    keys: ["Space", "Enter"],
     shown: "Space",
     does: "Pick the peak at the cursor and go on (or Enter)",
     act: (picker) => picker.accept(),
   },
   {
-    keys: ["a", "0"],
+    keys: ["A", "Shift+A", "0"],
     shown: "A",
     does: "Call the peak absent and go on (or 0)",
     act: (picker) => picker.callAbsent(),
   },
   {
-    keys: ["ArrowLeft", "ArrowRight"],
+    keys: ["ArrowLeft", "ArrowRight", "Shift+ArrowLeft", "Shift+ArrowRight"],
     shown: "← →",
     does: "Move the cursor to the next extremum; with Shift, a little",
-    act: (picker, event) => {
-      const direction = towards(event, "ArrowRight");
-      if (event.shiftKey) picker.nudge(direction);
-      else picker.moveToExtremum(direction);
+    doesIfFree: "Move the cursor; with Shift, a little",
+    act: (picker, key) => {
+      const direction = towards(key, "ArrowRight", "Shift+ArrowRight");
+      if (key.startsWith("Shift")) picker.nudge(direction);
+      else picker.step(direction);
     },
     repeats: true,
   },
@@ -47,30 +50,30 @@ export const BINDINGS: Binding[] = [
     keys: [..."123456789"],
     shown: "1 2 3",
     does: "Choose a peak of this trial",
-    act: (picker, event) => picker.choosePeak(Number(event.key) - 1),
+    act: (picker, key) => picker.choosePeak(Number(key) - 1),
   },
   {
     keys: ["ArrowUp", "ArrowDown", "PageUp", "PageDown"],
     shown: "↑ ↓",
     does: "Previous or next trial, without answering",
-    act: (picker, event) => picker.turnTrial(towards(event, "ArrowDown", "PageDown")),
+    act: (picker, key) => picker.turnTrial(towards(key, "ArrowDown", "PageDown")),
     repeats: true,
   },
   {
-    keys: ["u"],
+    keys: ["U"],
     shown: "U",
     does: "Next unanswered peak",
     act: (picker) => picker.goToUnanswered(),
   },
   {
-    keys: ["+", "=", "-"],
+    keys: ["+", "-"],
     shown: "+ −",
     does: "Larger or smaller",
-    act: (picker, event) => picker.changeGain(towards(event, "+", "=")),
+    act: (picker, key) => picker.changeGain(towards(key, "+")),
     repeats: true,
   },
   {
-    keys: ["w"],
+    keys: ["W"],
     shown: "W",
     does: "The whole epoch, or the peaks' part of it",
     act: ({ wholeEpoch }) => {
@@ -78,7 +81,7 @@ export const BINDINGS: Binding[] = [
     },
   },
   {
-    keys: ["f"],
+    keys: ["F"],
     shown: "F",
     does: "Flip: negative up or down",
     act: ({ negativeUp }) => {
@@ -98,9 +101,13 @@ export function isNotOurs(event: KeyboardEvent): boolean {
 }
 
 export function handleKey(picker: Picker, event: KeyboardEvent): void {
-  const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
+  const key =
+    pressedKey(
+      event,
+      BINDINGS.flatMap(({ keys }) => keys),
+    ) ?? "";
   const binding = BINDINGS.find(({ keys }) => keys.includes(key));
   if (!binding) return;
   event.preventDefault();
-  if (binding.repeats || !event.repeat) binding.act(picker, event);
+  if (binding.repeats || !event.repeat) binding.act(picker, key);
 }

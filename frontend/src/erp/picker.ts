@@ -5,6 +5,8 @@ import { extrema, nearest, neighbour, type Sign } from "./extrema";
 
 const RETRY_MS = 2000;
 const GAIN_STEP = 1.25;
+/** A free cursor steps by this share of the peak's expected latency. */
+const FREE_STEP = 0.025;
 
 /** What the screen needs of the world outside it. */
 export interface Backend {
@@ -19,6 +21,8 @@ export class Picker {
   readonly place = signal<Place>({ subject: 0, position: 0, peak: 0 });
   /** The sample that accepting would pick. */
   readonly cursor = signal(0);
+  /** A free cursor proposes nothing: it can be accepted only once the observer has moved it. */
+  readonly isPlaced = signal(false);
   /** Changes with every answer, so that whatever shows answers is drawn again. */
   readonly revision = signal(0);
   readonly loaded = signal<ReadonlyMap<number, Float32Array>>(new Map());
@@ -47,11 +51,17 @@ export class Picker {
     this.goTo(isValid ? remembered : (this.answers.unanswered() ?? this.place.value));
   }
 
-  /** One row of the current subject, in µV; null until it has arrived. */
-  trace(position = this.place.value.position): Float32Array | null {
-    const { samples } = this.details;
-    const rows = this.loaded.value.get(this.place.value.subject);
-    return rows?.subarray(position * samples, (position + 1) * samples) ?? null;
+  get isFree(): boolean {
+    return this.details.cursor === "free";
+  }
+
+  /** A trial of the current subject, or at 0 the peak's average, in µV; null until it has arrived. */
+  trace(position = this.place.value.position, peak = this.place.value.peak): Float32Array | null {
+    const { samples, subjects, peaks } = this.details;
+    const { subject } = this.place.value;
+    const average = peaks[peak].average ?? 0;
+    const row = position === 0 && average > 0 ? subjects[subject].trials + average : position;
+    return this.loaded.value.get(subject)?.subarray(row * samples, (row + 1) * samples) ?? null;
   }
 
   answer(peak: number, position = this.place.value.position): Answer {
@@ -73,26 +83,42 @@ export class Picker {
   }
 
   accept(): void {
-    this.give(this.cursor.value);
+    if (this.isPlaced.value) this.give(this.cursor.value);
   }
 
   callAbsent(): void {
     this.give(null);
   }
 
-  /** Pick the extremum nearest to a click, or with `exactly` the clicked sample. */
+  /** Pick the extremum nearest to a click, or with `exactly` or a free cursor that very sample. */
   pickNear(sample: number, exactly = false): void {
-    this.give(this.inEpoch(nearest(exactly ? [] : this.candidates(), sample)));
+    this.give(this.inEpoch(nearest(exactly || this.isFree ? [] : this.candidates(), sample)));
   }
 
-  moveToExtremum(direction: Sign): void {
-    this.cursor.value = neighbour(this.candidates(), this.cursor.value, direction);
+  moveTo(sample: number): void {
+    batch(() => {
+      this.cursor.value = this.inEpoch(Math.round(sample));
+      this.isPlaced.value = true;
+    });
+  }
+
+  /** To the next extremum; a free cursor takes a step of fixed length. */
+  step(direction: Sign): void {
+    const { peaks, rate_hz } = this.details;
+    const samples = Math.max(
+      1,
+      Math.round(FREE_STEP * peaks[this.place.value.peak].latency_s * rate_hz),
+    );
+    const from = this.cursor.value;
+    this.moveTo(
+      this.isFree ? from + direction * samples : neighbour(this.candidates(), from, direction),
+    );
   }
 
   /** By one sample, or by a millisecond where samples are closer than that. */
   nudge(direction: Sign): void {
     const samples = Math.max(1, Math.round(this.details.rate_hz / 1000));
-    this.cursor.value = this.inEpoch(this.cursor.value + direction * samples);
+    this.moveTo(this.cursor.value + direction * samples);
   }
 
   back(): void {
@@ -141,15 +167,19 @@ export class Picker {
     return extrema(this.trace() ?? [], polarity === "negative" ? -1 : 1);
   }
 
-  /** Put the cursor on the earlier answer, or on the free extremum nearest to the average's. */
+  /**
+   * Put the cursor on the earlier answer, or on the unused extremum nearest to the average's.
+   * A free cursor only rests at the average's latency, whatever the trial looks like there.
+   */
   private propose(): void {
     const { peak } = this.place.value;
     const expected = this.answers.sampleAt(this.details.peaks[peak].latency_s);
     const taken = this.details.peaks.map((_, other) => this.answer(other));
-    const free = this.candidates().filter((sample) => !taken.includes(sample));
+    const unused = this.isFree ? [] : this.candidates().filter((sample) => !taken.includes(sample));
     this.cursor.value = this.inEpoch(
-      taken[peak] ?? nearest(free, this.answer(peak, 0) ?? expected),
+      taken[peak] ?? nearest(unused, this.answer(peak, 0) ?? expected),
     );
+    this.isPlaced.value = !this.isFree || typeof taken[peak] === "number";
   }
 
   private inEpoch(sample: number): number {

@@ -1,5 +1,7 @@
 /** Calls to the REST API with the page's sign-in. */
 
+import { describeFields } from "./field-errors";
+
 export const API = "/api/v1/";
 
 /** A refusal in the API's error format. Status 0 means that the server could not be reached. */
@@ -24,7 +26,7 @@ export function refusal(status: number, text: string): ApiError {
   }
   try {
     const { code, message, fields } = JSON.parse(text).error;
-    return new ApiError(status, code, message, fields);
+    return new ApiError(status, code, describeFields(fields ?? {}) || message, fields);
   } catch {
     return new ApiError(status, "unknown", `The server answered with status ${status}.`);
   }

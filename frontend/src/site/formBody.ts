@@ -5,7 +5,8 @@
  * Number inputs give numbers and checkboxes booleans. `data-list="texts|numbers"` gives a list:
  * of the ticked checkboxes of that name, or of the text split at commas (at lines, in a text
  * area). `data-json` parses the value. An empty control is left out, unless
- * `data-empty="null|text"` says what it stands for.
+ * `data-empty="null|text"` says what it stands for. A control that still has the value in its
+ * `data-saved` is left out.
  */
 
 export type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement;
@@ -38,6 +39,9 @@ function read(control: Control): unknown {
   const checked = "checked" in control && control.checked;
   // Text that is no number is sent as it is, so that the server's refusal can name it.
   const item = (text: string) => (list === "numbers" && Number.isFinite(+text) ? +text : text);
+  if (control.dataset.saved === (control.type === "checkbox" ? String(checked) : control.value)) {
+    return undefined;
+  }
   if (control.type === "radio" && !checked) return undefined;
   if (control.type === "checkbox") return list ? (checked ? [item(control.value)] : []) : checked;
   if (control.type === "select-multiple") {

@@ -6,11 +6,15 @@
  * reloads, or goes to `data-next` with `{name}` filled in from the answer. `data-show="link"`
  * stays instead and shows that field of the answer for copying, under `data-show-label`.
  * `data-confirm` asks first, and `data-done` is shown after the reload, filled in likewise.
+ * A `data-saves-first` form acts on what the page shows: it first sends every edited
+ * `data-unsaved` form, and stops if one of them is refused.
  */
 
-import { ApiError, csrfToken, refusal, request, unreachable } from "../lib/api";
+import { csrfToken, refusal, request, unreachable } from "../lib/api";
 import { tabStore } from "../lib/storage";
-import { type Control, controlsOf, formBody } from "./formBody";
+import { editedForms, markSaved } from "./edits";
+import { controlsOf, formBody } from "./formBody";
+import { explain } from "./refusals";
 import { copyBox, element, showJob, showNotice, showProgress } from "./status";
 
 type Answer = Record<string, unknown>;
@@ -23,9 +27,40 @@ export function optionsOf(form: HTMLFormElement): DOMStringMap {
 export async function submit(form: HTMLFormElement, submitter: HTMLElement | null): Promise<void> {
   const question = submitter?.dataset.confirm ?? optionsOf(form).confirm;
   if (form.ariaBusy === "true" || (question && !confirm(question))) return;
-  const status =
+  if (optionsOf(form).savesFirst !== undefined) {
+    form.ariaBusy = "true";
+    const isSaved = await saveEdits();
+    form.ariaBusy = "false";
+    if (!isSaved) return;
+  }
+  const answer = await sendForm(form, submitter);
+  if (answer) conclude(form, answer, statusOf(form));
+}
+
+/** Send every edited form. False if one is refused, which it then shows. */
+export async function saveEdits(): Promise<boolean> {
+  for (const form of editedForms()) {
+    form.closest("details")?.setAttribute("open", "");
+    if (!form.reportValidity() || !(await sendForm(form, null))) return false;
+    markSaved(form);
+    form.ariaBusy = "false";
+  }
+  return true;
+}
+
+function statusOf(form: HTMLFormElement): Element {
+  return (
     form.querySelector(".form-status") ??
-    form.appendChild(element("div", { className: "form-status", ariaLive: "polite" }));
+    form.appendChild(element("div", { className: "form-status", ariaLive: "polite" }))
+  );
+}
+
+/** The answer, with the form left busy; or null, with the refusal shown in the form. */
+export async function sendForm(
+  form: HTMLFormElement,
+  submitter: HTMLElement | null,
+): Promise<Answer | null> {
+  const status = statusOf(form);
   const controls = controlsOf(form);
   for (const control of controls) control.removeAttribute("aria-invalid");
   status.replaceChildren();
@@ -41,11 +76,12 @@ export async function submit(form: HTMLFormElement, submitter: HTMLElement | nul
       const job = await showJob(status, answer.job);
       if (job.state !== "done") throw new Error(job.error ?? "The job was cancelled.");
     }
-    conclude(form, answer, status);
+    return answer;
   } catch (error) {
     showNotice(status, "bad", explain(error, controls));
     status.scrollIntoView({ block: "nearest" });
     form.ariaBusy = "false";
+    return null;
   }
 }
 
@@ -75,22 +111,6 @@ function conclude(form: HTMLFormElement, answer: Answer, status: Element): void 
   if (done) tabStore.write("done", fill(done));
   if (next) location.assign(fill(next));
   else location.reload();
-}
-
-/** The server's message, with fields called by their labels and marked in the form. */
-function explain(error: unknown, controls: Control[]): string {
-  if (!(error instanceof Error)) return String(error);
-  if (!(error instanceof ApiError)) return error.message;
-  let message = error.message;
-  for (const field of Object.keys(error.fields)) {
-    const control = controls.find(({ name }) => `${field}.`.startsWith(`${name}.`));
-    if (!control) continue;
-    control.ariaInvalid = "true";
-    control.closest("details")?.setAttribute("open", "");
-    const label = control.labels?.[0]?.firstChild?.textContent?.trim();
-    if (label) message = message.replace(`${field}:`, () => `${label}:`);
-  }
-  return message;
 }
 
 function upload(

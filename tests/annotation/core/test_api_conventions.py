@@ -16,4 +16,5 @@ def test_errors_have_one_format_and_name_nested_fields(manager):
         manager.delete("studies/", status=405),
     ]
     assert {tuple(error["error"]) for error in errors} == {("code", "message", "fields")}
-    assert errors[0]["error"]["fields"] == {"segments.0.recording": ["This field is required."]}
+    assert errors[0]["error"]["fields"] == {"segments.0.recording": ["A value is needed."]}
+    assert errors[0]["error"]["message"] == "segments, row 1, recording: A value is needed."

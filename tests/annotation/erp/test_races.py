@@ -6,7 +6,7 @@ import pytest
 from django.db import connection, transaction
 
 from annotation.core.errors import Conflict
-from annotation.erp import design
+from annotation.erp.preparation.protocol import change_protocol
 from annotation.jobs.worker import perform
 from annotation.results import storing
 from annotation.results.analyses import start_analysis
@@ -65,7 +65,7 @@ def run_with(monkeypatch, job, *call):
 
 def test_an_analysis_cannot_start_on_epochs_that_are_being_deleted(erp, manager):
     with transaction.atomic():
-        design.change_protocol(erp.study, manager.user, settings={"low_pass_hz": 20})
+        change_protocol(erp.study, manager.user, settings={"low_pass_hz": 20})
         starting = meanwhile(start_analysis, erp.study, "driv")
     with pytest.raises(Conflict, match="prepare their epochs"):
         starting.result()

@@ -26,6 +26,7 @@ def register() -> None:
             run=f"{__name__}.algorithms.run_driv",
             options=AlgorithmOptions,
             obstacle=prepared.peaks_obstacle,
+            uses_opinions=lambda options: options["latencies"] == "scorers",
         ),
         Analysis(
             kind="wvlt",
@@ -36,6 +37,7 @@ def register() -> None:
             run=f"{__name__}.algorithms.run_wvlt",
             options=WvltOptions,
             obstacle=prepared.peaks_obstacle,
+            uses_opinions=lambda options: options["latencies"] == "scorers",
         ),
         Analysis(
             kind="peak_agreement",

@@ -32,10 +32,13 @@ def summary(runs: _Runs, peak: str) -> dict[str, Any]:
     """One peak over all subjects' trials."""
     found = [each.peaks[peak].picks for each in runs]
     noise = [one for each in runs if (one := each.peaks[peak].on_baseline) is not None]
+    own = [each.peaks[peak] for each in runs]
+    defining_uv = [one.picks.amplitude_uv[one.picks.present & one.defining] for one in own]
     return {
         "found": sum(int(one.present.sum()) for one in found),
         "median_latency_s": _median([one.latency_s[one.present] for one in found]),
         "median_amplitude_uv": _median([one.amplitude_uv[one.present] for one in found]),
+        "defining_median_amplitude_uv": _median(defining_uv),
         "baseline_found": sum(int(one.present.sum()) for one in noise) if noise else None,
         "baseline_median_amplitude_uv": _median([one.amplitude_uv[one.present] for one in noise]),
     }
@@ -75,8 +78,12 @@ def sentence(name: str, peaks: _Summary, trials: int) -> str:
         if found["baseline_found"] is not None
     ]
     said = f"Of {counted(trials, 'trial')}, {name} found {listed(parts)}."
+    for peak, found in peaks.items():
+        if found["defining_median_amplitude_uv"] not in (None, found["median_amplitude_uv"]):
+            own_uv = _uv(found["defining_median_amplitude_uv"])
+            said += f" In the conditions that define {peak}, its median was {own_uv}."
     if noise:
-        said += f" On their baseline, where there is no response, it found {listed(noise)}."
+        said += f" On the baseline, where there is no response, it found {listed(noise)}."
     return said
 
 
@@ -96,7 +103,8 @@ def warnings(name: str, runs: _Runs, protocol: Protocol, peaks: _Summary) -> Ite
                 "their trials. If you can see one, correct the peak's expected latency or that "
                 "subject's starting latency under Waveforms."
             )
-        noise_uv, result_uv = found["baseline_median_amplitude_uv"], found["median_amplitude_uv"]
+        noise_uv = found["baseline_median_amplitude_uv"]
+        result_uv = found["defining_median_amplitude_uv"] or found["median_amplitude_uv"]
         if noise_uv and result_uv and abs(noise_uv) >= _MOSTLY_NOISE * abs(result_uv):
             yield (
                 f"{name} gives {peak} {_uv(noise_uv)} on the baseline alone, against "

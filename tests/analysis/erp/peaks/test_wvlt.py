@@ -5,7 +5,7 @@ import pywt
 from analysis.erp.peaks.morlet import MorletTransform
 from analysis.erp.peaks.wvlt import wavelet_filter, wvlt
 from analysis.errors import InputError
-from analysis.simulate.erp import bell, simulate_trials
+from analysis.simulate.erp import background, bell, simulate_trials
 
 N2_P2 = {"N2": 0.14, "P2": 0.25}
 
@@ -101,3 +101,29 @@ def test_bad_settings_are_refused(scale, options, message):
     simulated = simulate_trials(2)
     with pytest.raises(InputError, match=message):
         wvlt(simulated.trials_uv, scale * simulated.times_s, N2_P2, **options)
+
+
+@pytest.mark.parametrize("sd_s", [0.02, 0.04, 0.08, 0.12, 0.17])
+@pytest.mark.parametrize(("stop_s", "noise_uv"), [(1.0, 0), (1.0, 8), (1.8, 8)])
+def test_a_planted_peak_of_any_width_is_returned_within_15_percent(sd_s, stop_s, noise_uv):
+    times_s = np.arange(-50, round(250 * stop_s)) / 250
+    noise = background(np.random.default_rng(0), (100, len(times_s)), 250)
+    trials_uv = 20 * bell(times_s, 0.45, sd_s) + noise_uv * noise
+    trials_uv -= trials_uv[:, times_s < 0].mean(axis=1, keepdims=True)
+    found = wvlt(trials_uv, times_s, {"P3": 0.45})["P3"]
+    assert found.amplitude_uv.mean() == pytest.approx(20, rel=0.15)
+
+
+def test_the_papers_lowest_frequency_shrinks_a_wide_peak():
+    times_s = np.arange(-50, 250) / 250
+    trials_uv = 20 * bell(times_s, 0.45, 0.12)[None]
+    for options in ({"lowest_hz": 1}, {"high_pass_hz": 1}):
+        assert wvlt(trials_uv, times_s, {"P3": 0.45}, **options)["P3"].amplitude_uv[0] < 12
+
+
+def test_the_defining_trials_give_the_template():
+    times_s, is_rare = np.arange(-50, 250) / 250, np.arange(20) < 2
+    trials_uv = np.outer(np.where(is_rare, 20, -5), bell(times_s, 0.45, 0.1))
+    assert not (wvlt(trials_uv, times_s, {"P3": 0.45})["P3"].amplitude_uv > 1).any()
+    found = wvlt(trials_uv, times_s, {"P3": 0.45}, defining_trials={"P3": is_rare})["P3"]
+    np.testing.assert_allclose(found.amplitude_uv, np.where(is_rare, 20, -5), rtol=0.05)

@@ -29,7 +29,7 @@ def test_a_full_recording_lacks_nothing(preset):
 def test_taking_the_offers_leaves_nothing_in_the_way(preset, limited, choice):
     settings = preset.settings
     blocking = [each for each in find(settings, preset, [FULL, limited]) if each.blocks]
-    assert blocking
+    assert blocking or preset.title == "Oddball"  # which asks for neither mastoids nor ICA
     for shortfall in blocking:
         settings = replace(settings, **shortfall.offers[choice].changes)
     assert not any(each.blocks for each in find(settings, preset, [FULL, limited]))
@@ -40,8 +40,11 @@ def test_a_shortfall_names_the_subject_and_the_electrodes():
     reference, _, electrodes, eog = find(preset.settings, preset, [FULL, LIMITED[0]])
     assert reference.message == "S02 has no mastoid or ear electrode (A1 or A2) to re-reference to."
     assert [offer.label for offer in reference.offers] == ["Keep the recorded reference"]
-    assert "C3, C4, T3, T4" in electrodes.message
-    assert electrodes.message.endswith("Analyses can use Fz, Cz, Pz.")
+    assert "and 10 more in S02. At such an electrode, analyses leave" in electrodes.message
+    (unused,) = [
+        one for one in find(preset.settings, preset, LIMITED[:1]) if "preset" in one.message
+    ]
+    assert unused.message.endswith("T3, T4, which no recording has. Analyses can use Fz, Cz, Pz.")
     assert eog.message.startswith("S02 has no EOG")
 
 

@@ -1,9 +1,10 @@
 import pytest
 
-from analysis.erp.preparation.events import Event, covariates_of, event_key, stimuli
+from analysis.erp.preparation.events import Event, covariates_of, stimuli
 from analysis.erp.preparation.pick_table import TablePick, read_pick_table
 from analysis.erp.preparation.tables import Known, read_subject_table, read_trial_table
 from analysis.errors import InputError
+from analysis.events import event_key
 
 KNOWN = [
     Known("S01", ["sub-07_task-pain_eeg.vhdr", "P-17"], ["weak", "strong", "weak"]),

@@ -242,3 +242,31 @@ def test_no_pair_is_called_best_on_presence_when_all_agree_by_chance():
 
     assert sentence.startswith("No two methods agreed beyond chance")
     assert "a and b were closest" in sentence
+
+
+def _missing(*absent, trials=40):
+    """A method that sees P2 in all trials but these."""
+    measured = np.array([np.full(trials, 0.25), np.linspace(10, 30, trials)])
+    measured[:, list(absent)] = np.nan
+    return {"S01": {"P2": Picks(*measured)}}
+
+
+@pytest.mark.parametrize(
+    ("absent", "words"),
+    [
+        ([(0, 1), (0, 1), (0, 1)], "All pairs of methods agreed equally on whether a peak is"),
+        ([(0, 1), (0, 1), (0, 2)], "The pairs a – c and b – c tied for the lowest agreement"),
+        ([(0, 1), (0, 2), (1, 3)], "The pairs a – b and a – c agreed equally"),
+    ],
+)
+def test_pairs_that_tie_are_not_called_best_and_worst(absent, words):
+    methods = {name: _missing(*trials) for name, trials in zip("abc", absent, strict=True)}
+    assert words in headline(peak_agreement(methods))
+
+
+def test_a_pair_that_shares_a_handful_of_trials_is_not_ranked():
+    methods = {"a": _missing(0, 5), "b": _missing(0, 6)}
+    like_a = methods["a"]["S01"]["P2"]
+    few = PeakPicks(np.arange(40) < 3, like_a.latency_s, like_a.amplitude_uv)
+    result = peak_agreement(methods | {"c": {"S01": {"P2": few}}})
+    assert result.ranks(["P2"]) == [[("a", "b")]]

@@ -1,0 +1,1 @@
+"""What a manager sets before epochs are prepared: subjects, conditions and the protocol."""
