@@ -8,12 +8,14 @@ from analysis.agreement.algorithms import judge_algorithm
 from analysis.agreement.classes import specific_agreement
 from analysis.agreement.coefficients import ac2
 from analysis.agreement.groups import top_groups
+from analysis.agreement.intervals.summary import interval_agreement
 from analysis.agreement.labels import consensus_labels
 from analysis.agreement.summary import summarise
 
 __all__ = [
     "ac2",
     "consensus_labels",
+    "interval_agreement",
     "judge_algorithm",
     "specific_agreement",
     "summarise",

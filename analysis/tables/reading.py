@@ -137,7 +137,7 @@ class Table:
 
     def distinct(self, column: int) -> list[str]:
         """The different texts in a column."""
-        return [self.texts[code] for code in np.unique(self.filled(column)[1]).tolist()]
+        return [self.texts[code] for code in different(self.filled(column)[1])]
 
     @cached_property
     def _by_column(self) -> list[tuple[Codes, Codes]]:
@@ -247,6 +247,11 @@ def read_table(
     if not table.row_count:
         raise InputError(f"{name}: there are no rows below the header in row {table.header_line}.")
     return table
+
+
+def different(codes: Codes) -> list[int]:
+    """Each of these codes once, in order. `np.unique` takes many times as long."""
+    return np.flatnonzero(np.bincount(codes)).tolist()
 
 
 def quote(text: str) -> str:

@@ -1,14 +1,15 @@
 import numpy as np
 import pytest
 
-from analysis.agreement.score_tables import Scale, read_scores
+from analysis.agreement.score_tables import Request, Scale, read_scores
 from analysis.errors import InputError
 
 SCORES = [[1, 2], [4, np.nan], [3, 5]]
 
 
 def read(text, categories="12345", **options):
-    return read_scores(text.replace("|", "\n").encode(), "t.csv", Scale(categories), **options)
+    data = text.replace("|", "\n").encode()
+    return read_scores(data, "t.csv", Scale(categories), Request(**options))
 
 
 @pytest.mark.parametrize(

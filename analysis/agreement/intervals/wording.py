@@ -1,0 +1,136 @@
+"""A summary of marked intervals in sentences."""
+
+from analysis.agreement.intervals import szcore
+from analysis.agreement.intervals.sampling import STRETCHES
+from analysis.agreement.summary import Summary
+from analysis.agreement.wording import counted
+from analysis.tables.reading import quote
+
+CITATIONS = (
+    "Cohen J (1960). A coefficient of agreement for nominal scales. Educational and "
+    "Psychological Measurement 20, 37-46.",
+    "Fleiss JL (1971). Measuring nominal scale agreement among many raters. Psychological "
+    "Bulletin 76, 378-382.",
+)
+
+_VERDICTS = {
+    "better": "agreed with the experts better than they did with each other",
+    "as good": "was as good as an expert, within a margin of {margin:g}",
+    "worse": "agreed with the experts less well than they did with each other",
+    "undecided": "may or may not be as good as an expert, within a margin of {margin:g}",
+}
+_MOST_IN_HEADLINE = 3
+
+
+def headline(summary: Summary) -> str:
+    labels = summary["labels"]
+    opening = (
+        f"{counted(summary['raters'], 'expert')} read "
+        f"{counted(summary['recordings'], 'recording')} ({_length(summary['duration_s'])}) of "
+        f"{counted(summary['patients'], 'patient')}."
+    )
+    sentences = [opening]
+    for label in labels[:_MOST_IN_HEADLINE]:
+        sentences += [agreement(label)] if summary["raters"] > 1 else []
+        sentences += [verdict(row, label, summary) for row in label["algorithms"]]
+    if len(labels) > _MOST_IN_HEADLINE:
+        sentences.append(f"{counted(len(labels) - _MOST_IN_HEADLINE, 'more label')}: see below.")
+    return " ".join(sentences)
+
+
+def agreement(label: Summary) -> str:
+    name, kappa = quote(label["label"]), label["fleiss_kappa"]
+    if kappa["value"] is None:
+        return f"Agreement on {name} cannot be measured, because {kappa['reason']}."
+    return (
+        f"On {name}, Fleiss' κ by time was {_estimate(kappa)}, and the mean F1 by event "
+        f"{_estimate(label['mean_f1'])}."
+    )
+
+
+def verdict(algorithm: Summary, label: Summary, summary: Summary) -> str:
+    name, kappa, f1 = quote(algorithm["name"]), algorithm["kappa"], algorithm["f1"]
+    on_label = f"On {quote(label['label'])}, {name}"
+    for measure in (kappa, f1):
+        if measure["difference"]["se"] is None:
+            scores = algorithm["szcore"]
+            return (
+                f"{on_label} found {scores['found']:,} of {counted(scores['events'], 'event')} "
+                f"with {counted(scores['false_alarms'], 'false alarm')}; there is no verdict, "
+                f"because {measure['difference']['reason']}."
+            )
+    words = _VERDICTS[algorithm["verdict"]].format(margin=summary["settings"]["margin"])
+    only = ", for these patients only" if kappa["difference"]["reason"] else ""
+    return f"{on_label} {words}{only}: {_against('κ', kappa)}; {_against('F1', f1)}."
+
+
+def matching_rule(summary: Summary) -> str:
+    least = summary["settings"]["min_iou"]
+    return f"an intersection over union of at least {least:g}" if least else "any overlap"
+
+
+def consensus_rule(summary: Summary) -> str:
+    least = summary["settings"]["consensus"]
+    if summary["raters"] == 1:
+        return "the time that the expert marked"
+    if least is None and summary["raters"] == 2:
+        return "the time that either expert marked"
+    return f"the time that at least {least or 'half'} of the experts marked"
+
+
+def szcore_rules() -> str:
+    return (
+        f"Events less than {szcore.LEAST_SEPARATION_S} s apart are joined, and then cut into "
+        f"pieces of at most {szcore.LONGEST_EVENT_S} s. A detection may be "
+        f"{szcore.TOLERANCE_BEFORE_S} s early or {szcore.TOLERANCE_AFTER_S} s late. These rules "
+        "were made for seizures, and are too lenient for brief events such as spindles."
+    )
+
+
+def methods(summary: Summary) -> str:
+    units = (
+        "patients"
+        if summary["sample"] == "patients"
+        else f"{STRETCHES} equal stretches of time, as there were fewer than five patients"
+    )
+    text = (
+        "Each scorer's overlapping or touching marks of a label were merged. Agreement by time "
+        "was measured with Cohen's and Fleiss' κ on exact durations. Agreement by event was "
+        "measured with F1 on the largest one-to-one matching of marks, with "
+        f"{matching_rule(summary)}. The consensus was {consensus_rule(summary)}. 95% intervals "
+        f"came from a jackknife over {units}, with Student's t on the effective number of them "
+        "less one."
+    )
+    if not summary["settings"]["algorithms"]:
+        return text
+    return (
+        f"{text} An algorithm's mean κ and F1 with the experts were compared with the experts' "
+        f"means among themselves, with a margin of {summary['settings']['margin']:g}, and the less "
+        "favourable verdict of the two was taken. Its events were scored against the consensus "
+        "by the default rules of SzCORE, with counts summed over recordings."
+    )
+
+
+def _against(name: str, measure: Summary) -> str:
+    difference = measure["difference"]
+    low, high = difference["ci"]
+    return (
+        f"{name} {measure['agreement']:.2f} against their {measure['experts_agreement']:.2f} "
+        f"(difference {difference['value']:+.3f}, 95% interval {low:+.3f} to {high:+.3f})"
+    )
+
+
+def _estimate(coefficient: Summary) -> str:
+    if coefficient["value"] is None:
+        return "undefined"
+    low, high = coefficient["ci"]
+    if low is None:
+        return f"{coefficient['value']:.2f} ({coefficient['reason']})"
+    flat = ", which has no width only because these data do not vary" if high - low < 1e-9 else ""
+    return f"{coefficient['value']:.2f} (95% interval {low:.2f} to {high:.2f}{flat})"
+
+
+def _length(seconds: float) -> str:
+    if seconds >= 7200:
+        return f"{seconds / 3600:,.0f} h"
+    return f"{seconds / 60:.0f} min" if seconds >= 120 else f"{seconds:.3g} s"
