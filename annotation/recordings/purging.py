@@ -62,5 +62,5 @@ def _forget_imports(recording: Recording) -> None:
             job.error = "The message was erased when a recording was purged."
         if job.result:
             kept = [{"id": row["id"], "warnings": []} for row in job.result["recordings"]]
-            job.result |= {"recordings": kept, "refused": []}
+            job.result |= {"recordings": kept, "refused": [], "ignored_files": [], "notices": []}
         job.save(update_fields=["error", "result"])

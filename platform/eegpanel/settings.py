@@ -14,9 +14,8 @@ from eegpanel.embedded.layout import POSTGRES_DATABASE, POSTGRES_ROLE, Layout
 
 django_stubs_ext.monkeypatch()  # Lets annotations such as `ModelAdmin[Job]` be evaluated.
 
-_PACKAGE = Path(__file__).resolve().parent
-_IN_WHEEL = (_PACKAGE / "frontend").is_dir()
-_FRONTEND = _PACKAGE / "frontend" if _IN_WHEEL else _PACKAGE.parents[1] / "frontend"
+_FRONTEND = environment.frontend_dir()
+_IN_WHEEL = _FRONTEND.parent == Path(__file__).resolve().parent
 _EMBEDDED = Layout(environment.data_dir())
 
 VERSION = metadata.version("eegpanel")
