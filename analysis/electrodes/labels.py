@@ -1,6 +1,7 @@
 """Taking one channel's label apart."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from analysis.electrodes.names import NAMES
@@ -19,6 +20,7 @@ _SEPARATORS = re.compile(r"[\s_:/.,()\[\]–−-]+")
 _TYPE_PREFIX = re.compile(r"^(S?EEG|IEEG|ECOG|POL)[\s_:.-]*(?=\S)", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?P<name>(?P<stem>\d?\D+?|)[ _#-]?(?P<number>\d{1,4}))(?P<rest>[\W_].*)?")
 _LONGEST_ELECTRODE = 6
+_LABELS_KEPT = 4096  # every mark that is saved asks about its recording's labels again
 
 
 class Parts(NamedTuple):
@@ -53,6 +55,7 @@ def is_common_reference(reference: str) -> bool:
     return not reference or bool(_COMMON_REFERENCE.fullmatch(reference))
 
 
+@lru_cache(maxsize=_LABELS_KEPT)
 def parts(label: str) -> Parts:
     first, *rest = _words(without_type(label)) or [""]
     if first not in NAMES:
@@ -63,6 +66,7 @@ def parts(label: str) -> Parts:
     return Parts(first, _reference(rest))
 
 
+@lru_cache(maxsize=_LABELS_KEPT)
 def numbered(label: str) -> Numbered | None:
     match = _NUMBERED.fullmatch(without_type(label))
     if match is None:
@@ -72,8 +76,7 @@ def numbered(label: str) -> Numbered | None:
 
 
 def _words(text: str) -> list[str]:
-    words = [word for word in _SEPARATORS.split(text.upper()) if word]
-    return words[:1] + [word for word in words[1:] if word != "EEG"] if words != ["EEG"] else []
+    return [word for word in _SEPARATORS.split(text.upper()) if word not in ("", "EEG")]
 
 
 def _reference(words: list[str]) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from analysis import electrodes
+from analysis.montages.coverage import left_out
 from analysis.montages.derivations import AVERAGE, Derivation, Derivations
 
 _LEFT_TEMPORAL = "Fp1 F7 T3 T5 O1"
@@ -23,6 +24,10 @@ _LB_18_2 = (_MIDLINE, _LEFT_PARASAGITTAL, _RIGHT_PARASAGITTAL, _LEFT_TEMPORAL, _
 _TB_18_2 = ("Fp1 Fp2", _FRONTAL_ROW, "A1 T3 C3 Cz C4 T4 A2", _PARIETAL_ROW, "O1 O2", _MIDLINE)
 _REFERENTIAL_ORDER = (_LEFT_TEMPORAL, _RIGHT_TEMPORAL, "F3 C3 P3", "F4 C4 P4", _MIDLINE)
 _MIDLINE_TO_LEFT_EAR = ("Nz", "Fpz", "AFz", "Fz", "FCz")
+_FEWEST_AP_ROWS = 12
+_MOST_EXTRA_ROWS = 12
+_FEWEST_NEIGHBOUR_ROWS = 3
+_LONGEST_SHAFT = 20
 
 
 @dataclass(frozen=True)
@@ -36,22 +41,42 @@ class Montage:
 
 
 def standard_montages(source: Derivations) -> list[Montage]:
-    """The study's seven montages, then the ACNS variants that are not among them."""
+    """The study's seven montages, then the ACNS variants that are not among them.
+
+    Two more follow where the recording has a use for them: the AP chains with the EEG that they
+    leave out, and neighbouring contacts.
+    """
     recorded = [row for row in source.recorded.values() if row.label != electrodes.ECG]
+    ap = _bipolar(source, "ap", "AP bipolar", _AP)
     return [
-        _bipolar(source, "ap", "AP bipolar", _AP),
+        ap,
         _bipolar(source, "transverse", "Transverse bipolar", _TRANSVERSE),
         _bipolar(source, "hatband", "Hatband", _HATBAND),
         _referential(source, "cz", "Cz reference", lambda _: "Cz", "needs Cz"),
         _referential(source, "ear", "Ipsilateral ear", _ipsilateral_ear, "needs A1 or A2"),
-        _referential(
-            source, "average", "Common average", lambda _: AVERAGE, "needs referential channels"
-        ),
+        _common_average(source),
         Montage("recorded", "As recorded", _with_ecg(source, [recorded] if recorded else [])),
         _bipolar(source, "lb-18.1", "ACNS LB-18.1", _LB_18_1),
         _bipolar(source, "lb-18.2", "ACNS LB-18.2", _LB_18_2),
         _bipolar(source, "tb-18.2", "ACNS TB-18.2", _TB_18_2),
+        *_ap_and_the_rest(source, ap),
+        *_neighbouring_contacts(source, ap),
     ]
+
+
+def opening_montage(source: Derivations, montages: Sequence[Montage]) -> Montage:
+    """Of the standard montages, the most readable that shows all of the EEG."""
+    keys = ["ap", "ap-and-rest"]
+    # Longer series are grids and caps, where one number in several lies far from the next.
+    if all(len(series) <= _LONGEST_SHAFT for series in source.inputs.series()):
+        keys.append("contacts")
+    if len(source.average) >= len(electrodes.TEN_TWENTY):
+        keys.append("average")
+    by_key = {montage.key: montage for montage in montages if montage.chains}
+    covering = (
+        by_key[key] for key in keys if key in by_key and not left_out(source, by_key[key].chains)
+    )
+    return next(covering, by_key.get("recorded", montages[0]))
 
 
 def custom_montage(
@@ -70,12 +95,58 @@ def _bipolar(source: Derivations, key: str, name: str, chains: Sequence[str]) ->
 def _referential(
     source: Derivations, key: str, name: str, reference: Callable[[str], str], reason: str
 ) -> Montage:
+    return _assemble(source, key, name, _referred_rows(source, reference), reason)
+
+
+def _common_average(source: Derivations) -> Montage:
+    rows = _referred_rows(source, lambda _: AVERAGE)
+    for series in source.inputs.series():
+        rows.append([source.against(series[number], AVERAGE) for number in sorted(series)])
+    return _assemble(source, "average", "Common average", rows, "needs referential channels")
+
+
+def _ap_and_the_rest(source: Derivations, ap: Montage) -> list[Montage]:
+    chains = _without_ecg(ap)
+    rest = _rest(source, chains)
+    if sum(map(len, chains)) < _FEWEST_AP_ROWS or not 0 < len(rest) <= _MOST_EXTRA_ROWS:
+        return []
+    return [Montage("ap-and-rest", "AP bipolar and the rest", _with_ecg(source, [*chains, rest]))]
+
+
+def _neighbouring_contacts(source: Derivations, ap: Montage) -> list[Montage]:
+    """Each contact minus the next of its series, and below them any other EEG."""
+    rows = [
+        [source.pair(series[at], series[at + 1]) for at in sorted(series) if at + 1 in series]
+        for series in source.inputs.series()
+    ]
+    if source.inputs.is_net or all(len(chain) < _FEWEST_NEIGHBOUR_ROWS for chain in rows):
+        return []
+    chains = [[row for row in chain if row] for chain in rows if chain]
+    chains += _without_ecg(ap)
+    if rest := _rest(source, chains):
+        chains.append(rest)
+    return [Montage("contacts", "Neighbouring contacts", _with_ecg(source, chains))]
+
+
+def _rest(source: Derivations, chains: list[list[Derivation]]) -> list[Derivation]:
+    """A row for each EEG channel left out: against the average if it is a single electrode."""
+    rows = []
+    for index in left_out(source, chains):
+        is_single = electrodes.single(source.channels[index].electrode)
+        averaged = source.against(index, AVERAGE) if is_single else None
+        rows.append(averaged or source.recorded[source.inputs.labels[index]])
+    return rows
+
+
+def _referred_rows(
+    source: Derivations, reference: Callable[[str], str]
+) -> list[list[Derivation | None]]:
     chains = [chain.split() for chain in _REFERENTIAL_ORDER]
     others = [electrode for electrode in source.scalp if electrode not in electrodes.TEN_TWENTY]
     for side in ("left", "right", "midline"):
         chains.append([electrode for electrode in others if electrodes.side(electrode) == side])
-    rows = [[source.between(active, reference(active)) for active in chain] for chain in chains]
-    return _assemble(source, key, name, rows, reason)
+    chains.append(list(electrodes.SPHENOIDAL))
+    return [[source.between(active, reference(active)) for active in chain] for chain in chains]
 
 
 def _ipsilateral_ear(electrode: str) -> str:
@@ -90,6 +161,10 @@ def _assemble(
     return (
         Montage(key, name, _with_ecg(source, chains)) if chains else Montage(key, name, [], reason)
     )
+
+
+def _without_ecg(montage: Montage) -> list[list[Derivation]]:
+    return [chain for chain in montage.chains if chain[0].label != electrodes.ECG]
 
 
 def _with_ecg(source: Derivations, chains: list[list[Derivation]]) -> list[list[Derivation]]:

@@ -1,17 +1,21 @@
 """A recording's channels and montages as the browser needs them, naming no recording."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
 from analysis import electrodes
+from analysis.montages.coverage import channels_to_read
 from analysis.montages.derivations import Derivation, Derivations
-from analysis.montages.standard import Montage, custom_montage, standard_montages
+from analysis.montages.standard import Montage, custom_montage, opening_montage, standard_montages
 from analysis.spikes.scalp import map_position
 from annotation.reader.models import SavedMontage
-from annotation.reader.windows import Extent, epoch_joins, shown_channels
-from annotation.recordings import samples
+from annotation.reader.windows import Extent, shown_channels
+from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Channel
+
+_Aliases = Mapping[str, set[str]]
 
 
 def describe(
@@ -27,7 +31,9 @@ def describe(
     for segment_id, extent in extents.items():
         channels = extent.recording.channels.all()
         shown = shown_channels(channels, with_triggers=extent.with_triggers)
-        key = tuple((c.label, c.electrode, c.kind, c.recorded_unit, c.bad) for c in shown)
+        key = tuple(
+            (c.label, c.electrode, c.kind, c.recorded_unit, c.bad, c.reference) for c in shown
+        )
         if key not in index_of:
             index_of[key] = len(layouts)
             layouts.append(_layout(shown, saved, marked))
@@ -36,7 +42,7 @@ def describe(
                 "id": segment_id,
                 "layout": index_of[key],
                 "gaps": _gaps(extent),
-                "joins_s": _joins_s(extent, shown[0].rate_hz) if shown else [],
+                "joins_s": _joins_s(extent),
             }
         )
     return {"layouts": layouts, "segments": segments}
@@ -47,42 +53,81 @@ def _layout(
 ) -> dict[str, Any]:
     source = Derivations(channels)
     montages = standard_montages(source)
+    opening = opening_montage(source, montages)
     montages += [custom_montage(source, str(own.id), own.name, own.chains) for own in saved]
+
+    asked = [*marked, *(name for own in saved for chain in own.chains for name in chain)]
+    labels = {name: row.label for name in asked if (row := source.find(name))}
     offered = {row.label for montage in montages for chain in montage.chains for row in chain}
-    if others := [name for name in marked if name not in offered and source.find(name)]:
-        context = [[row.label for row in chain] for chain in montages[0].chains]
-        montages.append(custom_montage(source, "marked", "Other marked rows", [others, *context]))
+    others = [labels[name] for name in marked if name in labels and labels[name] not in offered]
+    if others:
+        context = [[row.label for row in chain] for chain in opening.chains]
+        chains = [list(dict.fromkeys(others)), *context]
+        montages.append(custom_montage(source, "marked", "Other marked rows", chains))
+    aliases = defaultdict(set)
+    for name, label in labels.items():
+        aliases[label].add(name)
+
+    spelled = source.inputs.spelling.of
+    named = (*source.scalp, *electrodes.SPHENOIDAL, *electrodes.EARS)
     positions = {name: map_position(name) for name in source.good_scalp}
     return {
-        "electrodes": [
-            name for name in (*source.scalp, *electrodes.EARS) if name in source.by_electrode
-        ],
+        "channels": _channels(source),
+        "electrodes": [spelled(name) for name in named if name in source.by_electrode],
         "average": source.average,
         "scalp": [
-            {"electrode": name, "channel": source.by_electrode[name], "x": at[0], "y": at[1]}
+            {
+                "electrode": spelled(name),
+                "channel": source.by_electrode[name],
+                "x": at[0],
+                "y": at[1],
+            }
             for name, at in positions.items()
             if at is not None
         ],
-        "montages": [_montage(montage, channels) for montage in montages],
+        "montages": [_montage(montage, source, aliases) for montage in montages],
+        "opening": opening.key,
     }
 
 
-def _montage(montage: Montage, channels: Sequence[Channel]) -> dict[str, Any]:
-    chains = [[_row(row, channels) for row in chain] for chain in montage.chains]
+def _channels(source: Derivations) -> list[dict[str, Any]]:
+    inputs, to_read = source.inputs, set(channels_to_read(source))
+    return [
+        {
+            "name": inputs.names.get(index) or inputs.labels[index],
+            "pairs": index in inputs.names,
+            "to_read": index in to_read,
+            "is_zero": index == inputs.zero,
+        }
+        for index in range(len(source.channels))
+    ]
+
+
+def _montage(montage: Montage, source: Derivations, aliases: _Aliases) -> dict[str, Any]:
+    chains = [[_row(row, source, aliases) for row in chain] for chain in montage.chains]
     return {"key": montage.key, "name": montage.name, "reason": montage.reason, "chains": chains}
 
 
-def _row(row: Derivation, channels: Sequence[Channel]) -> dict[str, Any]:
-    used = [channels[index] for index in row.weights]
+def _row(row: Derivation, source: Derivations, aliases: _Aliases) -> dict[str, Any]:
+    used = [source.channels[index] for index in row.weights]
     return {
         "label": row.label,
+        "aliases": sorted({row.usual_name, *aliases.get(row.label, ())} - {"", row.label}),
         "channels": list(row.weights),
         "weights": list(row.weights.values()),
         "averaged": row.averaged,
         "kind": used[0].kind,
         "unit": used[0].unit,
         "bad": any(channel.bad for channel in used),
+        "side": _side([source.channels[index].electrode for index in row.shown]),
     }
+
+
+def _side(names: Sequence[str]) -> str:
+    """The side of the head that a row looks at. Ears and the midline do not decide it."""
+    parts = {part for name in names for part in name.split("-") if electrodes.single(part)}
+    sides = {electrodes.side(part) for part in parts - {*electrodes.EARS} or parts} - {"midline"}
+    return sides.pop() if len(sides) == 1 else ""
 
 
 def _gaps(extent: Extent) -> list[dict[str, float]]:
@@ -95,6 +140,6 @@ def _gaps(extent: Extent) -> list[dict[str, float]]:
     return gaps
 
 
-def _joins_s(extent: Extent, rate_hz: float) -> list[float]:
-    numbers = samples.sample_range(rate_hz, extent.start_s, extent.start_s + extent.duration_s)
-    return [numbers[at] / rate_hz - extent.start_s for at in epoch_joins(extent.recording, numbers)]
+def _joins_s(extent: Extent) -> list[float]:
+    joins_s = joins_between(extent.recording, extent.start_s, extent.start_s + extent.duration_s)
+    return [join_s - extent.start_s for join_s in joins_s]

@@ -42,6 +42,11 @@ class MontageRowSerializer(Serializer):
     kind = serializers.CharField()
     unit = serializers.CharField(allow_blank=True)
     bad = serializers.BooleanField()
+    side = serializers.CharField(allow_blank=True, help_text="left, right, or empty for neither.")
+    aliases = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Other spellings of `label`, which is in the file's own: F7-T3 for F7-T7.",
+    )
 
     def get_fields(self) -> dict[str, Any]:
         # "label" cannot be declared as an attribute: every field uses that name itself.
@@ -62,7 +67,16 @@ class ScalpPointSerializer(Serializer):
     y = serializers.FloatField(help_text="To the nose; Fpz is at 1.")
 
 
+class LayoutChannelSerializer(Serializer):
+    name = serializers.CharField(help_text="As it is written in a derivation.")
+    pairs = serializers.BooleanField(help_text="A voltage, which can be paired or averaged.")
+    to_read = serializers.BooleanField(help_text="Good EEG, and not an ear.")
+    is_zero = serializers.BooleanField(help_text="The reference electrode, which the file lacks.")
+
+
 class LayoutSerializer(Serializer):
+    channels = LayoutChannelSerializer(many=True, help_text="Those of the window, in order.")
+    opening = serializers.CharField(help_text="The key of a montage that shows all of the EEG.")
     electrodes = serializers.ListField(child=serializers.CharField())
     average = serializers.ListField(
         child=serializers.IntegerField(), help_text="The channels of the common average."
@@ -80,7 +94,9 @@ class SegmentLayoutSerializer(Serializer):
     id = serializers.UUIDField()
     layout = serializers.IntegerField(help_text="An index into `layouts`.")
     gaps = SegmentGapSerializer(many=True)
-    joins_s = serializers.ListField(child=serializers.FloatField(), help_text="Between epochs.")
+    joins_s = serializers.ListField(
+        child=serializers.FloatField(), help_text="Where the recording itself was cut and joined."
+    )
 
 
 class LayoutsSerializer(Serializer):
@@ -94,7 +110,9 @@ class RowGainSerializer(Serializer):
 
 
 class DisplaySerializer(Serializer):
-    montage = serializers.CharField(max_length=40)
+    montage = serializers.CharField(
+        max_length=40, help_text="A key, or `opening` for the layout's."
+    )
     sensitivity_uv_mm = Number(min_value=1, max_value=10_000)
     row_gains = serializers.ListField(child=RowGainSerializer(), max_length=_MOST_ROWS)
     page_s = Number(min_value=1, max_value=60)
@@ -108,17 +126,19 @@ class DisplaySerializer(Serializer):
     follow_montage = serializers.BooleanField()
 
 
+def _intervals(**options: Any) -> serializers.ListField:
+    pair = serializers.ListField(child=Number(min_value=0), min_length=2, max_length=2)
+    return serializers.ListField(child=pair, max_length=20_000, **options)
+
+
 class PlaceSerializer(Serializer):
     stage = serializers.CharField(
         max_length=20, help_text="The phase that all but settings are of."
     )
     position_s = Number(min_value=0, help_text="Along the segments, in the member's order.")
     selected = serializers.UUIDField(allow_null=True, help_text="A mark or an event.")
-    seen = serializers.ListField(
-        child=serializers.ListField(child=Number(min_value=0), min_length=2, max_length=2),
-        max_length=20_000,
-        help_text="Pairs of times, like position_s.",
-    )
+    seen = _intervals(help_text="Pairs of times, like position_s.")
+    seen_in_part = _intervals(required=False, help_text="Seen with EEG channels out of sight.")
     settings = DisplaySerializer()
     saved_at_ms = Number(min_value=0, help_text="By the browser's clock.")
 

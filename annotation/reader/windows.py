@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.electrodes import zero_electrode
 from analysis.errors import InputError
 from analysis.filters import Filters
 from annotation.recordings import samples
+from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Channel, Recording
 
 MOST_SAMPLES = 40_000_000
 FORMAT = (
     "Little-endian: a float64 count of channels; for each channel three float64, the time of its "
     "first sample, its rate and its count of samples; then each channel's samples as float32. "
-    "Voltages are in µV, and gaps are NaN."
+    "Voltages are in µV, and gaps are NaN. If the recording's reference is an electrode with no "
+    "channel of its own, a channel of zeros for it comes last."
 )
 
 
@@ -53,9 +56,17 @@ def read_window(extent: Extent, start_s: float, duration_s: float, filters: Filt
         )
 
     signals = samples.read(recording, *padded, channels)
+    joins_s = joins_between(recording, *padded)
     for rate_hz in rates_hz:
-        joins = epoch_joins(recording, samples.sample_range(rate_hz, *padded))
+        joins = [len(samples.sample_range(rate_hz, padded[0], join_s)) for join_s in joins_s]
         _filter_voltages(signals, channels, rate_hz, joins, filters)
+
+    if zero_electrode(channels):
+        # At the rate of the EEG, and with its gaps.
+        eeg = [at for at, channel in enumerate(channels) if channel.kind == "eeg"]
+        like = min(eeg, key=lambda at: channels[at].bad)
+        channels.append(channels[like])
+        signals.append(signals[like] * 0)
 
     header, parts = [float(len(channels))], []
     for channel, signal in zip(channels, signals, strict=True):
@@ -66,17 +77,11 @@ def read_window(extent: Extent, start_s: float, duration_s: float, filters: Filt
     return b"".join([np.array(header, "<f8").tobytes(), *parts])
 
 
-def epoch_joins(recording: Recording, numbers: range) -> range:
-    """Where one epoch of an epoched file meets the next, as positions within `numbers`."""
-    length = recording.epoch_samples
-    return range(length - numbers.start % length, len(numbers), length) if length else range(0)
-
-
 def _filter_voltages(
     signals: list[np.ndarray],
     channels: Sequence[Channel],
     rate_hz: float,
-    joins: range,
+    joins: list[int],
     filters: Filters,
 ) -> None:
     chosen = [
@@ -84,7 +89,7 @@ def _filter_voltages(
         for index, channel in enumerate(channels)
         if channel.rate_hz == rate_hz and channel.unit == "uV"
     ]
-    stretches = np.split(np.stack([signals[index] for index in chosen]), list(joins), axis=1)
+    stretches = np.split(np.stack([signals[index] for index in chosen]), joins, axis=1)
     filtered = np.hstack([filters.apply(stretch, rate_hz) for stretch in stretches])
     for index, signal in zip(chosen, filtered, strict=True):
         signals[index] = signal

@@ -16,7 +16,7 @@ from annotation.recordings import access, review
 from annotation.recordings.models import Channel, Recording
 
 MOST_TAGS = 50
-_CORRECTABLE = ("electrode", "kind", "recorded_unit", "bad")
+_CORRECTABLE = ("electrode", "kind", "recorded_unit", "bad", "reference")
 
 
 def _locked(recording: Recording) -> Recording:
@@ -91,9 +91,15 @@ def save_many(actor: User, recordings: list[Recording], fields: list[str]) -> No
 
 @transaction.atomic
 def correct_channels(
-    actor: User | None, recording: Recording, corrections: Sequence[Mapping[str, Any]]
-) -> None:
-    """Apply `{index, electrode, kind, recorded_unit, bad}`. The stored samples never change."""
+    actor: User | None,
+    recording: Recording,
+    corrections: Sequence[Mapping[str, Any]],
+    reference: str | None = None,
+) -> bool:
+    """Apply `{index, electrode, kind, recorded_unit, bad}`, and name the EEG's shared reference.
+
+    Returns whether anything changed. The stored samples never do.
+    """
     current = _locked(recording)
     channels = {channel.index: channel for channel in current.channels.all()}
     before = {index: _correctable(channel) for index, channel in channels.items()}
@@ -101,9 +107,11 @@ def correct_channels(
         if correction["index"] not in channels:
             raise InputError(f"The recording has no channel with index {correction['index']}.")
         _correct(channels[correction["index"]], correction)
+    if reference is not None:
+        _refer(channels.values(), reference)
     changed = [c for c in channels.values() if _correctable(c) != before[c.index]]
     if not changed:
-        return
+        return False
     if current.is_purged:
         raise Conflict("This recording has been purged.", "purged")
     if review.in_use(current):
@@ -118,6 +126,17 @@ def correct_channels(
         before={channel.index: before[channel.index] for channel in changed},
         after={channel.index: _correctable(channel) for channel in changed},
     )
+    return True
+
+
+def _refer(channels: Iterable[Channel], typed: str) -> None:
+    electrode = electrodes.single(typed)
+    if typed and not electrode:
+        raise InputError(
+            f"The reference “{typed}” is not an electrode. Use a name such as Cz or M1, or nothing."
+        )
+    for channel in channels:
+        channel.reference = electrode if channel.kind == "eeg" else ""
 
 
 def _correctable(channel: Channel) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from annotation.recordings import api as routes
-from annotation.recordings import dataset_api
+from annotation.recordings import channel_api, dataset_api
 from annotation.recordings import pages as views
 
 RECORDING = "recordings/<uuid:recording_id>/"
@@ -11,6 +11,7 @@ api = [
     path("recordings/", routes.RecordingsView.as_view(), name="api-recordings"),
     path("recordings/tags/", routes.TagsView.as_view(), name="api-recording-tags"),
     path(RECORDING, routes.RecordingView.as_view(), name="api-recording"),
+    path(f"{RECORDING}channels/", channel_api.ChannelsView.as_view(), name="api-channels"),
     path(f"{RECORDING}annotations/", routes.AnnotationsView.as_view(), name="api-annotations"),
     path("datasets/", dataset_api.DatasetsView.as_view(), name="api-datasets"),
     path(_DATASET, dataset_api.DatasetView.as_view(), name="api-dataset"),

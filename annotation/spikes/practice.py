@@ -16,7 +16,7 @@ from annotation.spikes.marks import box_of, check_box
 from annotation.spikes.models import Example, PracticeScore
 from annotation.studies.access import readable_segments
 from annotation.studies.models import Member, Segment, Study
-from annotation.studies.segments import Cut, add_segments
+from annotation.studies.segments import Cut, add_segments, joins_within
 
 _PAGE_S = 10.0
 
@@ -52,8 +52,11 @@ def add_example(
     stop_s = at_s + example["duration_s"]
     if stop_s > recording.duration_s:
         raise InputError(f"The box ends at {stop_s:g} s, after the end of {recording.name}.")
-    length_s = min(_PAGE_S, recording.duration_s)
-    start_s = max(0.0, min(round((at_s + stop_s - length_s) / 2), recording.duration_s - length_s))
+    joins_s = joins_within(recording, 0.0, recording.duration_s)
+    first_s = max((join_s for join_s in joins_s if join_s <= at_s), default=0.0)
+    last_s = min((join_s for join_s in joins_s if join_s > at_s), default=recording.duration_s)
+    length_s = min(_PAGE_S, last_s - first_s)
+    start_s = max(first_s, min(round((at_s + stop_s - length_s) / 2), last_s - length_s))
     cut = Cut(recording, start_s, length_s)
     [segment] = add_segments(study, [cut], actor, Segment.Purpose.PRACTICE)
     example["channel"] = check_box(

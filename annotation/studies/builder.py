@@ -12,21 +12,25 @@ from analysis.tables.reading import read_table
 from annotation.recordings.models import Annotation, Recording
 from annotation.recordings.naming import ByName
 from annotation.studies.models import Study
-from annotation.studies.segments import MAX_SEGMENTS, MIN_DURATION_S, TOLERANCE_S, Cut
+from annotation.studies.segments import MAX_SEGMENTS, MIN_DURATION_S, TOLERANCE_S, Cut, joins_within
 
 Stretch = tuple[float, float]
 Built = tuple[list[Cut], list[str]]
 
 
 def whole(study: Study, recordings: Iterable[Recording]) -> Built:
-    """All that is recorded and not yet in the study; a gap ends a segment."""
+    """All that is recorded and not yet in the study; a gap or a join ends a segment."""
     used = _used(study)
-    return [
+    free = [
         Cut(recording, start_s, stop_s - start_s)
         for recording in recordings
         for start_s, stop_s in _free(recording, used[recording.pk])
-        if stop_s - start_s >= MIN_DURATION_S
-    ], []
+        if stop_s - start_s > TOLERANCE_S
+    ]
+    cuts = [cut for cut in free if cut.duration_s >= MIN_DURATION_S]
+    short = len(free) - len(cuts)
+    warning = f"Stretches shorter than {MIN_DURATION_S} s were left out: {short:,} in all."
+    return cuts, [warning] if short else []
 
 
 def from_table(recordings: Iterable[Recording], content: bytes, file_name: str) -> Built:
@@ -124,10 +128,11 @@ def _used(study: Study) -> dict[object, list[Stretch]]:
 
 
 def _free(recording: Recording, used: Sequence[Stretch]) -> list[Stretch]:
-    """What is left of a recording without its gaps and the used stretches."""
+    """What is left of a recording without its gaps and the used stretches, split at its joins."""
     gaps = [(gap["onset_s"], gap["onset_s"] + gap["duration_s"]) for gap in recording.gaps]
+    ends_s = [*joins_within(recording, 0.0, recording.duration_s), recording.duration_s]
     free, at_s = [], 0.0
-    for start_s, stop_s in sorted([*gaps, *used, (recording.duration_s, recording.duration_s)]):
+    for start_s, stop_s in sorted([*gaps, *used, *((end_s, end_s) for end_s in ends_s)]):
         if start_s > at_s:
             free.append((at_s, start_s))
         at_s = max(at_s, stop_s)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
+from django.db.models import Max, QuerySet, prefetch_related_objects
 
 from analysis.errors import InputError
 from annotation.accounts.models import User
 from annotation.audit.log import record
+from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Recording
 from annotation.studies.access import readable_segments
 from annotation.studies.kinds import kind_of
@@ -38,7 +39,19 @@ class Cut:
                 f"{self.start_s:g} to {stop_s:g} s is not inside {self.recording.name}, "
                 f"which runs from 0 to {length_s:g} s"
             )
+        if joins_s := joins_within(self.recording, self.start_s, stop_s):
+            return (
+                f"{self.start_s:g} to {stop_s:g} s crosses a join at {round(joins_s[0], 6)} s in "
+                f"{self.recording.name}, where the EEG jumps in time. Cut on one side of it"
+            )
         return None
+
+
+def joins_within(recording: Recording, start_s: float, stop_s: float) -> list[float]:
+    """The joins that a segment over this stretch would cross."""
+    if recording.epoch_samples:
+        prefetch_related_objects([recording], "channels")
+    return joins_between(recording, start_s + TOLERANCE_S, stop_s - TOLERANCE_S)
 
 
 def study_segments(study: Study) -> QuerySet[Segment]:

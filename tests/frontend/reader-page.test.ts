@@ -58,7 +58,7 @@ test("paging reaches the very end and no further", () => {
     view.notePageSeen();
     view.turn(1);
   }
-  expect([view.position_s.value, view.seen.value]).toEqual([33, [[0, 42.5]]]);
+  expect([view.position_s.value, view.seen.whole.value]).toEqual([33, [[0, 42.5]]]);
 });
 
 test("pages seen merge where they touch", () => {
@@ -70,4 +70,23 @@ test("times are written and read as a clock", () => {
   expect([clock(59.999), clock(3723), clock(65.25, 2)]).toEqual(["0:59", "1:02:03", "1:05.25"]);
   const texts = ["90", " 1:30,5 ", "1:02:03", "508.4 s", "", "-1", "1:2:3:4"];
   expect(texts.map(parseClock)).toEqual([90, 90.5, 3723, 508.4, null, null, null]);
+});
+
+test("a page is seen once each of its EEG channels has been in sight", () => {
+  const view = openView();
+  view.size.value = { width: 1000, height: 30 };
+  const percentages = () => view.seen.percentages(10);
+  view.notePageSeen();
+  expect(percentages()).toEqual({ whole: 0, inPart: 100 });
+  view.scrollTop.value = 30;
+  view.notePageSeen();
+  expect(percentages()).toEqual({ whole: 100, inPart: 0 });
+});
+
+test("a box in another spelling stands on its own row", () => {
+  const view = openView();
+  const box = { ...BOX, channel: "T7-T5" };
+  view.show(box);
+  expect(view.selectedRow.value).toBe("T3-T5");
+  expect(boxOutline(view.mainPiece.value, box)).toEqual(boxOutline(view.mainPiece.value, BOX));
 });

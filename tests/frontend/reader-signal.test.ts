@@ -17,7 +17,17 @@ function sampled(
 }
 
 function row(channels: number[], weights: number[], averaged = false): Row {
-  return { label: "", channels, weights, averaged, kind: "eeg", unit: "uV", bad: false };
+  return {
+    label: "",
+    channels,
+    weights,
+    averaged,
+    kind: "eeg",
+    unit: "uV",
+    bad: false,
+    aliases: [],
+    side: "",
+  };
 }
 
 function pointsOf(values: number[], step: number): number[][] {

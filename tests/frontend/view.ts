@@ -8,13 +8,18 @@ const ELECTRODES = ["F7", "T3", "T5", "Cz"];
 function montage(key: string, labels: string[]): Montage {
   const rows = labels.map((label) => ({
     ...{ label, weights: [1, -1], averaged: false, kind: "eeg", unit: "uV", bad: false },
+    ...{ aliases: [label.replace("T3", "T7")], side: "left" as const },
     channels: label.split("-").map((name) => ELECTRODES.indexOf(name)),
   }));
   return { key, name: key, reason: "", chains: rows.length ? [rows] : [] };
 }
 
 function layout(...montages: Montage[]): Layout {
-  return { electrodes: ELECTRODES, average: [], scalp: [], montages };
+  const channels = ELECTRODES.map((name) => ({
+    ...{ name, pairs: true, is_zero: false },
+    to_read: name !== "Cz",
+  }));
+  return { channels, opening: "ap", electrodes: ELECTRODES, average: [], scalp: [], montages };
 }
 
 /** A segment of 12.5 s with two montages, then one of 30 s with only the first; 100 pixels a second. */

@@ -12,6 +12,7 @@ RECORDINGS = {
     "GET recording-read": dataset_reader,
     "GET api-recording": dataset_reader,
     "PATCH DELETE api-recording": dataset_manager,
+    "PATCH api-channels": dataset_manager,
     "GET api-annotations": dataset_reader,
     "GET api-recording-window": dataset_reader,
     "GET api-recording-layouts": dataset_reader,

@@ -1,5 +1,5 @@
 /** Marks, events and notes over the traces. */
-import { boxOutline, hasRow, isOnPiece, type Piece } from "./geometry";
+import { boxOutline, hasRow, isOnPiece, type Piece, spelled } from "./geometry";
 import { rem } from "./screen";
 import type { Task } from "./task";
 import { clock } from "./timeline";
@@ -34,6 +34,7 @@ function BoxOnPage({ piece, box, isSelected }: Props) {
   const outline = boxOutline(piece, box);
   const isElsewhere = box.channel !== "" && !hasRow(piece.montage, box.channel);
   const { tag } = box;
+  const label = box.channel && spelled(piece.layout, box.channel);
   const onset = clock(piece.segment.start_s + box.onset_s, 2);
   const { left, width } = outline;
   return (
@@ -45,15 +46,15 @@ function BoxOnPage({ piece, box, isSelected }: Props) {
           style={inPixels({ left, width })}
         >
           <span class="flag" data-side={left > FLAG_REM * rem.value ? "left" : "right"}>
-            {[isSelected && `on ${box.channel}`, tag].filter(Boolean).join(" · ")}
+            {[isSelected && `on ${label}`, tag].filter(Boolean).join(" · ")}
           </span>
         </div>
       )}
       <div
         class={`box ${box.tone}`}
         role="img"
-        aria-label={[box.channel, `at ${onset}`, tag].join(" ").trim()}
-        title={isElsewhere ? `on ${box.channel}` : undefined}
+        aria-label={[label, `at ${onset}`, tag].join(" ").trim()}
+        title={isElsewhere ? `on ${label}` : undefined}
         aria-current={isSelected}
         data-box={box.id}
         data-elsewhere={isElsewhere}

@@ -48,8 +48,8 @@ export function Help(props: {
         ))}
       </div>
       <p class="muted">
-        Negative is up. A purple line is a join between two segments. Click a channel's name to
-        select it; the wheel moves by seconds.
+        Negative is up. A purple line is a join, where the EEG jumps in time. Click a channel's name
+        to select it; the wheel moves by seconds.
       </p>
     </Dialog>
   );

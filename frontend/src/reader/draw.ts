@@ -105,10 +105,7 @@ function traceColour(row: Row, bySide: boolean): string {
   const palette = colours.value;
   if (row.bad) return palette.faint;
   if (row.kind === "ecg") return palette.ecg;
-  if (!bySide || row.kind !== "eeg") return palette.trace;
-  const numbers = row.label.replace(/-A[12]$/, "").match(/\d+/g) ?? [];
-  const sides = new Set(numbers.map((number) => (Number(number) % 2 ? "left" : "right")));
-  return sides.size === 1 ? palette[[...sides][0]] : palette.trace;
+  return bySide && row.kind === "eeg" && row.side ? palette[row.side] : palette.trace;
 }
 
 function drawGaps(context: Context, piece: Piece): void {
@@ -135,5 +132,8 @@ function drawJoins(context: Context, piece: Piece): void {
     if (join_s < piece.from_s || join_s >= piece.to_s) continue;
     const x = Math.round((xOf(piece, join_s) - 1) * pixelRatio.value);
     context.fillRect(x, 0, Math.round(2 * pixelRatio.value), context.canvas.height);
+    // The start of a segment has a label of its own.
+    const y = context.canvas.height - rem.value * pixelRatio.value;
+    if (join_s > 0) context.fillText("Join", x + 5 * pixelRatio.value, y);
   }
 }

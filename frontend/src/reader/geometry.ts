@@ -25,14 +25,29 @@ const TOP_MARGIN = 1.25;
 const BOTTOM_MARGIN = 1.25;
 const BOX_HEIGHT = 1.5;
 
-/** The wanted montage, or else the first that the recording can show. */
+/** The wanted montage, or else the one that the recording opens on. */
 export function usableMontage(layout: Layout, key: string): Montage {
   const usable = layout.montages.filter((montage) => montage.chains.length > 0);
-  return usable.find((montage) => montage.key === key) ?? usable[0] ?? layout.montages[0];
+  const withKey = (wanted: string) => usable.find((montage) => montage.key === wanted);
+  return withKey(key) ?? withKey(layout.opening) ?? layout.montages[0];
+}
+
+export function isCalled(row: Row, label: string): boolean {
+  return row.label === label || row.aliases.includes(label);
+}
+
+/** The row of that name in any of the layout's montages. */
+export function rowCalled(layout: Layout, label: string): Row | undefined {
+  return layout.montages.flatMap(({ chains }) => chains.flat()).find((row) => isCalled(row, label));
+}
+
+/** A derivation's name as the recording spells it. */
+export function spelled(layout: Layout, label: string): string {
+  return rowCalled(layout, label)?.label ?? label;
 }
 
 export function hasRow(montage: Montage, label: string): boolean {
-  return montage.chains.some((chain) => chain.some((row) => row.label === label));
+  return montage.chains.some((chain) => chain.some((row) => isCalled(row, label)));
 }
 
 /** Spread the rows over the height, or over more than it if they would be closer than `leastPitch`. */
@@ -67,11 +82,9 @@ export function rowAt({ rows }: Piece, y: number): PlacedRow {
 
 /** A derivation's own row or, in a montage without it, the row that shares most of its electrodes. */
 export function rowFor(piece: Piece, label: string): PlacedRow | undefined {
-  const own = piece.rows.find((row) => row.label === label);
+  const own = piece.rows.find((row) => isCalled(row, label));
   if (own || !label) return own;
-  const original = piece.layout.montages
-    .flatMap((montage) => montage.chains.flat())
-    .find((row) => row.label === label);
+  const original = rowCalled(piece.layout, label);
   const likeness = (row: Row) =>
     (original?.channels ?? []).reduce(
       (sum, channel, rank) => sum + (row.channels.includes(channel) ? 1 / (rank + 1) : 0),

@@ -4,6 +4,7 @@ import { useEffect } from "preact/hooks";
 import { getAll, request } from "../lib/api";
 import { Dialog, useAttempt } from "./dialog";
 import { type Line, MontageLines, toChains, toLines } from "./montage-lines";
+import { OPENING } from "./settings";
 import type { View } from "./view";
 
 interface SavedMontage {
@@ -68,7 +69,7 @@ export function MontageEditor({ view, scope, onClose }: Props) {
     confirm(`Delete the montage "${name}"?`) &&
     attempt(async () => {
       await request("DELETE", `montages/${id}/`);
-      await finish(shown.key === id ? "ap" : shown.key);
+      await finish(shown.key === id ? OPENING : shown.key);
     });
 
   return (

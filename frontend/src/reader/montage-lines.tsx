@@ -1,5 +1,6 @@
 /** The rows of a montage being edited. */
 import type { Signal } from "@preact/signals";
+import { rowCalled, spelled } from "./geometry";
 import type { Layout } from "./types";
 
 /** `reference` is empty for a channel as it was recorded. */
@@ -11,17 +12,36 @@ export interface Line {
 
 const REFERENCES: Record<string, string> = { Avg: "Average", Ears: "Linked ears" };
 
-export function toLines(chains: string[][], { electrodes }: Layout): Line[] {
-  const toLine = (label: string, index: number, chain: string[]) => {
-    const [active, reference] = label.split("-");
-    const isPair =
-      label === `${active}-${reference}` &&
-      electrodes.includes(active) &&
-      (electrodes.includes(reference) || Object.hasOwn(REFERENCES, reference));
+/** The channels that can be paired or averaged. */
+function voltages({ channels }: Layout): string[] {
+  return channels.filter(({ pairs }) => pairs).map(({ name }) => name);
+}
+
+export function toLines(chains: string[][], layout: Layout): Line[] {
+  const names = voltages(layout);
+  const toLine = (saved: string, index: number, chain: string[]) => {
+    const label = spelled(layout, saved);
     const endsChain = index === chain.length - 1;
-    return isPair ? { active, reference, endsChain } : { active: label, reference: "", endsChain };
+    // A channel's own name may hold a hyphen, so each one is tried as the minus.
+    const splits = [...label.matchAll(/-/g)].map(({ index: at }) => ({
+      active: label.slice(0, at),
+      reference: label.slice(at + 1),
+    }));
+    const pair = splits.find(
+      ({ active, reference }) =>
+        names.includes(active) &&
+        (names.includes(reference) || Object.hasOwn(REFERENCES, reference)),
+    );
+    return { ...(pair ?? { active: inputName(layout, label), reference: "" }), endsChain };
   };
   return chains.flatMap((chain) => chain.filter((label) => label !== "ECG").map(toLine));
+}
+
+/** `LA1` for the row `EEG LA1-Ref`, so that it can be given a reference. */
+function inputName(layout: Layout, label: string): string {
+  const row = rowCalled(layout, label);
+  const isOneChannel = row?.channels.length === 1 && row.weights[0] === 1 && !row.averaged;
+  return isOneChannel ? layout.channels[row.channels[0]].name : label;
 }
 
 export function toChains(lines: Line[]): string[][] {
@@ -34,17 +54,13 @@ export function toChains(lines: Line[]): string[][] {
 }
 
 export function MontageLines({ lines, layout }: { lines: Signal<Line[]>; layout: Layout }) {
-  const { electrodes } = layout;
-  const recorded = layout.montages.find(({ key }) => key === "recorded")?.chains.flat() ?? [];
-  const inputs = [
-    ...electrodes,
-    ...recorded.map((row) => row.label).filter((name) => name !== "ECG"),
-  ];
-  const hasEars = electrodes.includes("A1") && electrodes.includes("A2");
+  const pairable = voltages(layout);
+  const inputs = [...layout.electrodes, ...layout.channels.map(({ name }) => name)];
+  const hasEars = layout.electrodes.filter((name) => /^[AM][12]$/.test(name)).length === 2;
   const references = [
     ...(layout.average.length > 1 ? ["Avg"] : []),
     ...(hasEars ? ["Ears"] : []),
-    ...electrodes,
+    ...pairable,
   ];
   const options = (names: string[]) =>
     [...new Set(names)].map((name) => (
@@ -55,7 +71,7 @@ export function MontageLines({ lines, layout }: { lines: Signal<Line[]>; layout:
 
   const change = (index: number, changes: Partial<Line>) => {
     const line = { ...lines.value[index], ...changes };
-    const canPair = electrodes.includes(line.active) && line.reference !== line.active;
+    const canPair = pairable.includes(line.active) && line.reference !== line.active;
     lines.value = lines.value.with(index, canPair ? line : { ...line, reference: "" });
   };
   const swap = (index: number, other: number) => {
@@ -63,15 +79,20 @@ export function MontageLines({ lines, layout }: { lines: Signal<Line[]>; layout:
   };
   const add = () => {
     const last = lines.value.at(-1)?.reference ?? "";
-    const active = electrodes.includes(last) ? last : inputs[0];
-    const reference = electrodes.includes(active) && references.find((name) => name !== active);
+    const active = pairable.includes(last) ? last : inputs[0];
+    const next = active.replace(/\d+$/, (digits) => `${+digits + 1}`.padStart(digits.length, "0"));
+    // The next number is a contact's neighbour, but a scalp electrode's lies on the other side.
+    const choices = layout.electrodes.includes(active) ? references : [next, ...references];
+    const reference =
+      pairable.includes(active) &&
+      choices.find((name) => name !== active && references.includes(name));
     lines.value = [...lines.value, { active, reference: reference || "", endsChain: false }];
   };
   const referAllTo = (reference: string) => {
     lines.value = lines.value
       .filter(({ active }, index, all) => all.findIndex((line) => line.active === active) === index)
       .filter(({ active }) => active !== reference)
-      .map((line) => (electrodes.includes(line.active) ? { ...line, reference } : line));
+      .map((line) => (pairable.includes(line.active) ? { ...line, reference } : line));
   };
 
   return (
@@ -90,7 +111,7 @@ export function MontageLines({ lines, layout }: { lines: Signal<Line[]>; layout:
             <select
               aria-label={`Row ${index + 1}: reference`}
               value={reference}
-              disabled={!electrodes.includes(active)}
+              disabled={!pairable.includes(active)}
               onChange={(event) => change(index, { reference: event.currentTarget.value })}
             >
               {options([...references.filter((name) => name !== active), ""])}

@@ -34,15 +34,19 @@ export function Overview({ view, task }: { view: View; task: Task }) {
   };
   const seen = useCanvas((canvas) => {
     const paint = painter(canvas);
-    for (const [from_s, to_s] of view.seen.value)
+    for (const [from_s, to_s] of view.seen.inPart.value)
+      paint(colours.value.seen, from_s, to_s - from_s, 1, 0.4);
+    for (const [from_s, to_s] of view.seen.whole.value)
       paint(colours.value.seen, from_s, to_s - from_s, 1);
   });
   const contents = useCanvas((canvas) => {
     const paint = painter(canvas);
-    const joinHeight = size.value.width / segments.length < 12 ? 0.2 : 1;
-    for (const { start_s, gaps, index } of segments) {
+    const stretches = segments.reduce((sum, { joins_s }) => sum + joins_s.length + 1, 0);
+    const joinHeight = size.value.width / stretches < 12 ? 0.2 : 1;
+    for (const { start_s, gaps, index, joins_s } of segments) {
       for (const gap of gaps) paint(colours.value.faint, start_s + gap.onset_s, gap.duration_s, 1);
-      if (index > 0) paint(colours.value.join, start_s, 0, 1, joinHeight);
+      for (const join_s of index > 0 ? [0, ...joins_s] : joins_s)
+        paint(colours.value.join, start_s + join_s, 0, 1, joinHeight);
     }
     for (const box of task.boxes.value) {
       const [colour, share] = TICKS[box.tone];

@@ -2,7 +2,8 @@
 import { batch, effect } from "@preact/signals";
 import { send } from "../lib/api";
 import { browserStore } from "../lib/storage";
-import { DEFAULTS, type Settings } from "./settings";
+import { DEFAULTS, OPENING, type Settings } from "./settings";
+import { leftOut } from "./sight";
 import type { Task } from "./task";
 import type { Interval } from "./timeline";
 import type { View } from "./view";
@@ -13,6 +14,7 @@ export interface Place {
   position_s: number;
   selected: string | null;
   seen: Interval[];
+  seen_in_part?: Interval[];
   settings: Settings;
   saved_at_ms: number;
 }
@@ -42,8 +44,13 @@ export class PlaceKeeper {
   restore(view: View): void {
     batch(() => {
       view.change({ ...DEFAULTS, ...this.earlier?.settings });
-      view.seen.value = this.resumed?.seen ?? [];
+      view.seen.whole.value = this.resumed?.seen ?? [];
+      view.seen.inPart.value = this.resumed?.seen_in_part ?? [];
       view.goTo(this.resumed?.position_s ?? 0);
+      // A montage chosen for another recording or phase is kept only if it suits this one.
+      const { layout, rows } = view.mainPiece.value;
+      const hidesEeg = leftOut(layout, rows).some(({ to_read }) => to_read);
+      if (!this.resumed && hidesEeg) view.change({ montage: OPENING });
     });
   }
 
@@ -62,7 +69,8 @@ export class PlaceKeeper {
         stage: this.stage,
         position_s: view.position_s.value,
         selected: task.selected.value?.id ?? null,
-        seen: view.seen.value,
+        seen: view.seen.whole.value,
+        seen_in_part: view.seen.inPart.value,
         settings: view.settings.value,
         saved_at_ms: Date.now(),
       };

@@ -6,6 +6,7 @@ import { type DialogName, readerCommands } from "./commands";
 import { Display, GoTo, Help } from "./dialogs";
 import { runCommand } from "./keys";
 import { MontageEditor, type MontageScope } from "./montage-editor";
+import { OutOfSight } from "./out-of-sight";
 import { Overview } from "./overview";
 import { cursorCommand, ScalpMap } from "./scalp-map";
 import { Spectrogram } from "./spectrogram";
@@ -81,6 +82,7 @@ export function Reader({
       <nav class="navigation" aria-label="Record">
         <Transport view={view} open={open} />
         <Overview view={view} task={task} />
+        <OutOfSight view={view} />
         <RowGain view={view} />
       </nav>
       <footer class="task-bar">{children}</footer>

@@ -1,4 +1,5 @@
 /** Display settings and the steps that their menus and keys go through. A filter at 0 is off. */
+import type { Row } from "./types";
 
 export interface Settings {
   montage: string;
@@ -17,8 +18,11 @@ export interface Settings {
   follow_montage: boolean;
 }
 
+/** In place of a montage's key: for each segment, the montage that shows all of its EEG. */
+export const OPENING = "opening";
+
 export const DEFAULTS: Settings = {
-  montage: "ap",
+  montage: OPENING,
   sensitivity_uv_mm: 7,
   row_gains: [],
   page_s: 10,
@@ -59,8 +63,9 @@ export function clamp(value: number, least: number, greatest: number): number {
   return Math.max(least, Math.min(greatest, value));
 }
 
-export function rowSensitivity(settings: Settings, row: { label: string; kind: string }): number {
-  const own = settings.row_gains.find((gain) => gain.channel === row.label)?.steps;
+export function rowSensitivity(settings: Settings, row: Row): number {
+  const names = [row.label, ...row.aliases];
+  const own = settings.row_gains.findLast((gain) => names.includes(gain.channel))?.steps;
   const steps = own ?? (row.kind === "ecg" ? ECG_STEPS : 0);
   return steps
     ? stepped(SENSITIVITIES, settings.sensitivity_uv_mm, steps)

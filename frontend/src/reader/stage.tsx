@@ -1,5 +1,5 @@
 /** The page of EEG: labels, the canvas of traces, and what lies over it. */
-import { type Signal, useComputed, useSignal, useSignalEffect } from "@preact/signals";
+import { useComputed, useSignalEffect } from "@preact/signals";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { useCanvas } from "../lib/hooks";
 import { Boxes, inPixels } from "./boxes";
@@ -19,7 +19,7 @@ export function Stage({ view, task }: { view: View; task: Task }) {
   const stage = useRef<HTMLDivElement>(null);
   const plot = useRef<HTMLDivElement>(null);
   const wheeled = useRef(0);
-  const scrollTop = useSignal(0);
+  const { scrollTop } = view;
   const pointer = useMemo(() => new Pointer(view, task), [view, task]);
   const pieces = view.pieces.value;
   const height = Math.max(...pieces.map((piece) => piece.height));
@@ -85,7 +85,7 @@ export function Stage({ view, task }: { view: View; task: Task }) {
             view.cursor_s.value = null;
           }}
         >
-          <Traces view={view} scrollTop={scrollTop} />
+          <Traces view={view} />
           <Overlays view={view} task={task} pointer={pointer} />
           {pieces.slice(1).map((piece, before) => (
             <Join key={piece.segment.id} piece={piece} before={pieces[before]} />
@@ -98,14 +98,14 @@ export function Stage({ view, task }: { view: View; task: Task }) {
   );
 }
 
-function Traces({ view, scrollTop }: { view: View; scrollTop: Signal<number> }) {
+function Traces({ view }: { view: View }) {
   const canvas = useCanvas((element) => {
     const { width, height } = view.size.value;
     const isReady = view.isLoaded.value && width > 0 && height > 0;
     // The old traces stay for a moment, which beats a blank flash; the stylesheet then hides them.
     element.ariaBusy = String(!isReady);
     if (!isReady) return;
-    drawPage(element, view, scrollTop.value);
+    drawPage(element, view, view.scrollTop.value);
     element.dataset.page = `${view.position_s.value} ${view.mainPiece.value.montage.key}`;
     view.notePageSeen();
   });

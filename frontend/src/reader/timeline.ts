@@ -55,9 +55,13 @@ export class Timeline {
   }
 }
 
+export function covers(intervals: Interval[], [from_s, to_s]: Interval): boolean {
+  return intervals.some(([from, to]) => from <= from_s + SLACK_S && to_s <= to + SLACK_S);
+}
+
 /** Sorted, disjoint intervals with one more added; the same array if it adds nothing. */
 export function withInterval(intervals: Interval[], [from_s, to_s]: Interval): Interval[] {
-  if (intervals.some(([from, to]) => from <= from_s && to_s <= to)) return intervals;
+  if (covers(intervals, [from_s, to_s])) return intervals;
   const before = intervals.filter(([, to]) => to < from_s - SLACK_S);
   const after = intervals.filter(([from]) => from > to_s + SLACK_S);
   const touched = intervals.slice(before.length, intervals.length - after.length).flat();

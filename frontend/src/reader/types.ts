@@ -2,7 +2,11 @@
 
 /** One derivation: a weighted sum of channels, less the common average if `averaged`. */
 export interface Row {
+  /** In the recording's own spelling, such as F7-T7. */
   label: string;
+  /** Other spellings that marks and saved montages may use, such as F7-T3. */
+  aliases: string[];
+  side: "left" | "right" | "";
   channels: number[];
   weights: number[];
   averaged: boolean;
@@ -27,7 +31,21 @@ export interface ScalpPoint {
   y: number;
 }
 
+/** One of the window's channels. */
+export interface LayoutChannel {
+  name: string;
+  /** A voltage, which can be paired or averaged. */
+  pairs: boolean;
+  /** Good EEG, and not an ear. */
+  to_read: boolean;
+  /** The reference electrode, which the file has no channel for. */
+  is_zero: boolean;
+}
+
 export interface Layout {
+  channels: LayoutChannel[];
+  /** The key of a montage that shows all of the EEG. */
+  opening: string;
   electrodes: string[];
   average: number[];
   scalp: ScalpPoint[];

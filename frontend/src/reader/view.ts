@@ -1,11 +1,12 @@
 /** What is on the page: position, settings, and the signal and geometry that follow from them. */
 import { batch, computed, effect, type Signal, signal } from "@preact/signals";
 import { Excerpt } from "./excerpt";
-import { hasRow, isOnPiece, type Piece, placeRows, usableMontage } from "./geometry";
+import { hasRow, isOnPiece, type Piece, placeRows, spelled, usableMontage } from "./geometry";
 import { pixelsPerMm, rem } from "./screen";
 import { clamp, cycled, DEFAULTS, rowSensitivity, type Settings } from "./settings";
+import { rowsByPlace, Seen } from "./sight";
 import { Tiles } from "./tiles";
-import { type Interval, type Timeline, withInterval } from "./timeline";
+import type { Timeline } from "./timeline";
 import type { Box, Layout, Row, Segment } from "./types";
 
 const LEAST_PITCH_REM = 1.1;
@@ -15,7 +16,9 @@ export class View {
   /** The record's time at the left edge of the page. */
   readonly position_s = signal(0);
   readonly size = signal({ width: 0, height: 0 });
-  readonly seen = signal<Interval[]>([]);
+  /** How far the rows are scrolled, when more of them exist than fit. */
+  readonly scrollTop = signal(0);
+  readonly seen = new Seen();
   readonly selectedRow = signal("");
   /** The record's time that the scalp map shows, while the user is pointing at one. */
   readonly cursor_s = signal<number | null>(null);
@@ -144,9 +147,19 @@ export class View {
     const montage = [own, ...layout.montages].find((each) => hasRow(each, box.channel));
     batch(() => {
       this.borrowedMontage.value = follow && montage && montage !== own ? montage.key : "";
-      this.selectedRow.value = box.channel;
+      this.selectRowOf(box);
       this.goTo(this.startFor(segment, box));
     });
+  }
+
+  /** A box's derivation as its recording spells it. */
+  labelOf(box: Box): string {
+    const segment = this.timeline.segment(box.segment);
+    return segment ? spelled(this.layouts.peek()[segment.layout], box.channel) : box.channel;
+  }
+
+  selectRowOf(box: Box): void {
+    this.selectedRow.value = this.labelOf(box);
   }
 
   /** The signal that has arrived for a stretch of a segment. */
@@ -163,8 +176,17 @@ export class View {
 
   notePageSeen(): void {
     const start_s = this.position_s.peek();
-    const stop_s = Math.min(start_s + this.page_s.peek(), this.timeline.duration_s);
-    this.seen.value = withInterval(this.seen.peek(), [start_s, stop_s]);
+    const stop_s = start_s + this.page_s.peek();
+    for (const piece of this.pieces.peek()) {
+      const { segment, layout } = piece;
+      const { inSight } = rowsByPlace(piece, this.scrollTop.peek(), this.size.peek().height);
+      const end_s = segment.start_s + segment.duration_s;
+      this.seen.note(
+        [Math.max(start_s, segment.start_s), Math.min(stop_s, end_s)],
+        layout,
+        inSight,
+      );
+    }
   }
 
   private startFor(segment: Segment, box: Box): number {

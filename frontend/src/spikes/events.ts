@@ -39,7 +39,7 @@ export class EventList<T extends Box & { score?: number | null }> implements Tas
     if (!event) return;
     batch(() => {
       this.selectedId.value = id;
-      this.view.selectedRow.value = event.channel;
+      this.view.selectRowOf(event);
       this.view.upcoming.value = this.nextUnscored() ?? this.after(1) ?? null;
     });
   }

@@ -34,29 +34,35 @@ export async function openMarking(study: Study, outbox: Outbox) {
   );
 }
 
+function hint(task: Marking, seenPercent: number, inPartPercent: number): string {
+  if (task.selected.value) return "Drag the box to move it, or its edge to resize it.";
+  if (seenPercent === 100)
+    return "You have seen every page. Submit when your marks are as you want them.";
+  if (seenPercent + inPartPercent === 100)
+    return "A page counts as seen once all of its EEG channels have been in sight.";
+  return "Drag a box over each possible discharge, on the channel where it shows best. → turns the page.";
+}
+
 function MarkingBar(props: { session: Session; task: Marking; isAsking: Signal<boolean> }) {
   const { session, task, isAsking } = props;
   const { study, outbox, view } = session;
-  const seen = view.seen.value;
-  const seen_s = seen.reduce((sum, [from_s, to_s]) => sum + to_s - from_s, 0);
-  const percent = Math.min(100, Math.floor((100 * seen_s) / view.timeline.duration_s + 1e-6));
+  const seen = view.seen.whole.value;
+  const { whole: percent, inPart } = view.seen.percentages(view.timeline.duration_s);
   const firstUnseen_s = seen[0]?.[0] === 0 ? seen[0][1] : 0;
   const count = task.boxes.value.length;
   const marks = count === 1 ? "1 mark" : `${count} marks`;
   const unfinished = {
-    warning: `You have seen ${percent}% of the EEG, and nothing yet at ${clock(firstUnseen_s)}.`,
+    warning: inPart
+      ? `You have seen ${percent}% of the EEG on every channel, and ${inPart}% with some channels ` +
+        `out of sight. The first page that is not fully seen is at ${clock(firstUnseen_s)}.`
+      : `You have seen ${percent}% of the EEG, and nothing yet at ${clock(firstUnseen_s)}.`,
     label: "Go there",
     resume: () => view.goTo(Math.floor(firstUnseen_s)),
   };
-  const hint = task.selected.value
-    ? "Drag the box to move it, or its edge to resize it."
-    : percent < 100
-      ? "Drag a box over each possible discharge, on the channel where it shows best. → turns the page."
-      : "You have seen every page. Submit when your marks are as you want them.";
   return (
     <>
       <b>Marking</b>
-      <p class="hint">{hint}</p>
+      <p class="hint">{hint(task, percent, inPart)}</p>
       <button type="button" disabled={!task.selected.value} onClick={() => task.deleteSelected()}>
         Delete
       </button>
@@ -64,7 +70,7 @@ function MarkingBar(props: { session: Session; task: Marking; isAsking: Signal<b
         Undo
       </button>
       <span class="count">
-        {marks} · {percent}% seen
+        {marks} · {percent}% seen{inPart > 0 && ` · ${inPart}% in part`}
       </span>
       <SavedIndicator outbox={outbox} />
       <Submit

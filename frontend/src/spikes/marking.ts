@@ -62,7 +62,7 @@ export class Marking implements Task {
   pick(id: string | null): void {
     this.selectedId.value = id;
     const mark = this.marks.value.get(id ?? "");
-    if (mark) this.view.selectedRow.value = mark.channel;
+    if (mark) this.view.selectRowOf(mark);
   }
 
   put({ id, segment, onset_s, duration_s, channel }: Box): void {

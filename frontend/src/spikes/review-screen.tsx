@@ -2,6 +2,7 @@
 import { getAll } from "../lib/api";
 import type { Outbox } from "../lib/outbox";
 import { Message, Reader } from "../reader/reader";
+import type { Box } from "../reader/types";
 import { EventList } from "./events";
 import { Stepper, Votes } from "./parts";
 import { openSession, studyPath } from "./session";
@@ -10,7 +11,9 @@ import type { Grade, PanelEvent, Study } from "./types";
 export async function openReview(study: Study, outbox: Outbox) {
   const hasEvents = !["draft", "marking"].includes(study.phase);
   const events = hasEvents ? await getAll<PanelEvent>(`${studyPath(study)}panel-events/`) : [];
-  const session = await openSession(study, outbox, "review", events);
+  const query = new URLSearchParams(location.search);
+  const place = askedPlace(query);
+  const session = await openSession(study, outbox, "review", [...place, ...events]);
   if (!session) {
     return (
       <Message title="This study has no segments to read">
@@ -20,8 +23,9 @@ export async function openReview(study: Study, outbox: Outbox) {
   }
   const { view, keeper } = session;
   const task = new EventList(view, events);
-  const wanted = new URLSearchParams(location.search).get("event") ?? keeper.resumed?.selected;
-  task.visit(events.find(({ id }) => id === wanted) ?? task.events.value[0]);
+  const wanted = query.get("event") ?? keeper.resumed?.selected;
+  if (place.length > 0) view.show(place[0]);
+  else task.visit(events.find(({ id }) => id === wanted) ?? task.events.value[0]);
   keeper.keep(view, task);
   const hint = "You are reading as the study's manager. Nothing here changes the study.";
   return (
@@ -38,13 +42,21 @@ export async function openReview(study: Study, outbox: Outbox) {
   );
 }
 
+/** The moment that `?segment=ID&at=SECONDS&channel=ROW` names, if the address has one. */
+function askedPlace(query: URLSearchParams): Box[] {
+  const [segment, at_s] = [query.get("segment"), Number(query.get("at"))];
+  if (!segment || !Number.isFinite(at_s)) return [];
+  const channel = query.get("channel") ?? "";
+  return [{ id: "", segment, onset_s: at_s, duration_s: 0, channel }];
+}
+
 function Scores({ task, scale }: { task: EventList<PanelEvent>; scale: Grade[] }) {
   const event = task.selected.value;
   if (!event) return null;
   return (
     <section aria-label="Scores">
       <h2>
-        Event {event.number}, on {event.channel}
+        Event {event.number}, on {task.view.labelOf(event)}
       </h2>
       <p>
         Marked by {event.marked_by} {event.marked_by === 1 ? "scorer" : "scorers"}

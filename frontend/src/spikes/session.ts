@@ -72,7 +72,7 @@ function unofferedRows(view: View, boxes: Box[]): string[] {
   const labels = new Set<string>();
   for (const { segment, channel } of view.timeline.inOrder(boxes)) {
     const { montages } = view.layouts.value[view.timeline.segment(segment)?.layout ?? 0];
-    if (!montages.some((each) => each.key !== "marked" && hasRow(each, channel)))
+    if (channel && !montages.some((each) => each.key !== "marked" && hasRow(each, channel)))
       labels.add(channel);
   }
   return [...labels].slice(0, MOST_EXTRA_ROWS);

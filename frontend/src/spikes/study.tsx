@@ -16,8 +16,9 @@ export async function openStudy(id: string) {
   const { phase, me } = study;
   outbox ??= new Outbox(id, me.id);
   const isRunning = phase !== "draft" && phase !== "closed";
-  const asksForEvent = new URLSearchParams(location.search).has("event");
-  const reviews = !me.is_scorer || phase === "draft" || (phase === "closed" && asksForEvent);
+  const query = new URLSearchParams(location.search);
+  const asksForPlace = query.has("event") || query.has("segment");
+  const reviews = !me.is_scorer || phase === "draft" || (phase === "closed" && asksForPlace);
   if (me.is_manager && reviews) return openReview(study, outbox);
   if (!isRunning || study.preparing || me.submitted)
     return <Waiting study={study} outbox={outbox} />;
