@@ -1,12 +1,14 @@
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
-from django.db.models import Count, F, Q
+from django.db.models import Count, F, Q, prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from annotation.reader.rows import Rows
 from annotation.spikes.api.design import DesignSerializer
 from annotation.spikes.api.overview import PreviewQuerySerializer
 from annotation.spikes.design import design_of, frozen_settings
@@ -55,7 +57,17 @@ def events(request: HttpRequest, study_id: UUID) -> HttpResponse:
     for row in context["page"]:
         row["segment"] = segments[row.get("segment") or row["segment_id"]]
         row["at_s"] = row["segment"].start_s + row["onset_s"]
+    _spell_channels(context["page"])
     return render_tab(request, member, template, context)
+
+
+def _spell_channels(page: Iterable[dict[str, Any]]) -> None:
+    """Give each cluster or event its `rows`, as its recording spells them."""
+    prefetch_related_objects([box["segment"].recording for box in page], "channels")
+    rows = Rows()
+    for box in page:
+        names = box.get("channels") or [box["channel"]]
+        box["rows"] = sorted({rows.label(box["segment"].recording, name) for name in names})
 
 
 def _preview(request: HttpRequest, study: Study) -> dict[str, Any]:

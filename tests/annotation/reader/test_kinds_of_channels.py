@@ -8,6 +8,7 @@ import pytest
 
 from analysis.electrodes import TEN_TWENTY
 from analysis.readers.inspection import inspect
+from annotation.reader.rows import Rows
 from annotation.recordings.models import Recording
 from annotation.spikes.models import Event
 from tests.annotation.reader.test_windows import window
@@ -143,6 +144,18 @@ def test_released_names_find_the_rows_of_a_file_that_spells_them_otherwise(manag
     [[row]] = layout["montages"][-1]["chains"]
     assert (row["label"], row["aliases"]) == ("T7-O2", ["T3-O2", "t3-o2"])
     assert "T7" in layout["electrodes"]
+    assert "<td>F7-T7</td>" in manager.page(f"/{study.path}events/?unsubmitted=true")
+
+
+def test_a_contact_is_not_taken_for_the_electrode_of_the_same_name(manager):
+    recording, rows = imported(manager, [*numbered("LA T", 8), "Fz", "Cz"]), Rows()
+    found = [rows.electrodes(recording, name) for name in ("T3-T4", "T7-T8", "T7-Avg", "Fz-Cz")]
+    assert found == [
+        ["channel 11", "channel 12"],
+        ["channel 15", "channel 16"],
+        ["channel 15"],
+        ["Fz", "Cz"],
+    ]
 
 
 @pytest.mark.parametrize(
