@@ -48,7 +48,7 @@ def differences(names: Sequence[str], kappa: Ranges, f1: Ranges, margin: float) 
 
 def _side_by_side(names: Sequence[str], series: Mapping[str, Ranges]) -> tuple[Figure, list[Axes]]:
     figure = style.new_figure(7, 0.8 + 0.3 * len(names))
-    panels = list(figure.subplots(1, len(series), sharey=True))
+    panels = list(figure.subplots(1, len(series), sharey=True, gridspec_kw={"wspace": 0.06}))
     for axes, (label, ranges) in zip(panels, series.items(), strict=True):
         for height, (value, ends) in enumerate(ranges):
             axes.plot(np.array(ends, float), [height] * 2, color=style.BLUE, linewidth=2)
@@ -56,6 +56,7 @@ def _side_by_side(names: Sequence[str], series: Mapping[str, Ranges]) -> tuple[F
             if value is None:
                 axes.text(0.02, height, "undefined", transform=axes.get_yaxis_transform())
         axes.set_xlabel(label)
+        axes.locator_params(axis="x", nbins=6)
         axes.grid(axis="x")
         axes.tick_params(axis="y", length=0)
     panels[0].set_yticks(range(len(names)), [style.short_label(name, 36) for name in names])

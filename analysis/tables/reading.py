@@ -121,7 +121,7 @@ class Table:
         return [self.row(index) for index in range(self.row_count)]
 
     def row(self, index: int | np.integer) -> Row:
-        place = self._body[index]
+        place = int(self._body[index])
         return Row(self, int(self._grid.lines[place]), self._grid.row(place, len(self.headers)))
 
     def filled(self, column: int) -> tuple[Codes, Codes]:

@@ -133,5 +133,5 @@ def _per_patient(
     }
     return [
         {"patient": names[index], **{key: column[index] for key, column in columns.items()}}
-        for index in np.flatnonzero(patients.seconds(scored))
+        for index in np.flatnonzero(patients.seconds(scored)).tolist()
     ]

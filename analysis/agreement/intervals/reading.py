@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 from analysis.agreement.intervals.marking import Mark, Recording
 from analysis.agreement.reading import headers
-from analysis.agreement.reading.request import name_patients
+from analysis.agreement.reading.request import (
+    count_without_summaries,
+    name_patients,
+    warn_of_lookalikes,
+)
 from analysis.caseless import fold
 from analysis.errors import InputError
 from analysis.tables.reading import Row, Table, quote, read_table
@@ -66,7 +70,7 @@ def _read_recordings(
     if patients is None and pattern:
         patients = names
     lines: dict[str, int] = {}
-    for row in _without_footnotes(table, found):
+    for row in _without_footnotes(table, found)[: count_without_summaries(table, found.warnings)]:
         name, duration_s = row.text(names), row.seconds(durations)
         if (first := lines.setdefault(fold(name), row.line)) != row.line:
             raise row.error(names, f"this recording is already in row {first}")
@@ -105,6 +109,8 @@ def _read_marks(table: Table, listing: str, found: MarkTables) -> None:
             Mark(name, known, onset_s, duration_s, labels.setdefault(fold(text), text))
         )
     found.raters.extend(sorted(raters.values()))
+    found.warnings.extend(warn_of_lookalikes(found.raters, "raters"))
+    found.warnings.extend(warn_of_lookalikes(labels.values(), "labels"))
 
 
 def _without_footnotes(table: Table, found: MarkTables) -> list[Row]:

@@ -34,7 +34,7 @@ def interval_findings(analysis: IntervalAnalysis) -> Findings:
         _inputs_hash(analysis),
         summary,
         methods=wording.methods(summary),
-        citations=wording.CITATIONS,
+        citations=wording.citations(summary),
         included=" ".join(
             [
                 f"The experts are {', '.join(summary['settings']['experts'])}.",

@@ -9,6 +9,7 @@ from analysis.agreement.intervals import wording
 from analysis.agreement.summary import Summary
 from analysis.findings import Table
 
+_PREVIEW_ROWS = 10
 _MEASURES = {"kappa": "κ", "f1": "F1"}
 
 
@@ -22,7 +23,7 @@ def overall(label: Summary, name: str) -> Table:
         [title, label[key]["value"], label[key]["se"], *label[key]["ci"]]
         for key, title in titles.items()
     ]
-    return Table(name, "The whole panel", ["Measure", "Value", "SE", "From", "To"], rows)
+    return Table(name, "The whole panel", ["Measure", "Value", "SE", "95% from", "95% to"], rows)
 
 
 def pair_name(pair: Summary) -> str:
@@ -38,7 +39,7 @@ def pairs(label: Summary, name: str, summary: Summary) -> Table:
             [pair_name(p), p["kappa"], *p["kappa_ci"], p["f1"], *p["f1_ci"], p["matched"]]
             for p in label["pairs"]
         ],
-        f"Marks match one to one, with {wording.matching_rule(summary)}.",
+        f"“From” and “to” are 95% intervals. Marks match one to one, with {wording.matching_rule(summary)}.",
     )
 
 
@@ -47,7 +48,7 @@ def boundaries(label: Summary, name: str) -> Table:
     return Table(
         name,
         "Differences between matched marks, in seconds",
-        ["Pair", "Edge", "Median", "Median size", "Mean", "SD"],
+        ["Pair", "Edge", "Median", "Median absolute", "Mean", "SD"],
         [
             [pair_name(pair), edge, *(pair[f"{edge}_difference_s"][key] for key in keys)]
             for pair in label["pairs"]
@@ -83,7 +84,16 @@ def verdicts(label: Summary, name: str) -> Table:
     return Table(
         name,
         "Algorithms against the experts",
-        ["Algorithm", "Measure", "With experts", "Experts", "Difference", "From", "To", "Verdict"],
+        [
+            "Algorithm",
+            "Measure",
+            "With experts",
+            "Experts",
+            "Difference",
+            "95% from",
+            "95% to",
+            "Verdict",
+        ],
         rows,
         "An algorithm's verdict is the less favourable of its two.",
     )
@@ -106,7 +116,7 @@ def szcore(label: Summary, name: str, summary: Summary) -> Table:
     return Table(
         name,
         "SzCORE's event scores",
-        ["Algorithm", "Score", "Value", "From", "To"],
+        ["Algorithm", "Score", "Value", "95% from", "95% to"],
         rows,
         f"The reference is {wording.consensus_rule(summary)}. {wording.szcore_rules()}",
     )
@@ -119,7 +129,7 @@ def per_patient(label: Summary, name: str) -> Table:
         "experts_kappa": "Experts' κ",
         "f1": "F1",
         "experts_f1": "Experts' F1",
-        "events": "Events",
+        "events": "SzCORE events",
         "found": "Found",
         "false_alarms": "False alarms",
     }
@@ -147,6 +157,7 @@ def consensus(labels: Sequence[Summary], name: str = "consensus") -> Table:
             for label in labels
             for row in label["consensus"]
         ],
+        preview_rows=_PREVIEW_ROWS,
     )
 
 
@@ -157,4 +168,5 @@ def burden(labels: Sequence[Summary], name: str = "burden") -> Table:
         "Burden per recording and scorer",
         ["label", *keys],
         [[label["label"], *(row[k] for k in keys)] for label in labels for row in label["burden"]],
+        preview_rows=_PREVIEW_ROWS,
     )

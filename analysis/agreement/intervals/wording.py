@@ -6,13 +6,12 @@ from analysis.agreement.summary import Summary
 from analysis.agreement.wording import counted
 from analysis.tables.reading import quote
 
-CITATIONS = (
-    "Cohen J (1960). A coefficient of agreement for nominal scales. Educational and "
-    "Psychological Measurement 20, 37-46.",
-    "Fleiss JL (1971). Measuring nominal scale agreement among many raters. Psychological "
-    "Bulletin 76, 378-382.",
+_COHEN = "Cohen J. A coefficient of agreement for nominal scales. Educ Psychol Meas 1960;20:37–46."
+_SZCORE = (
+    "Dan J, Pale U, Amirshahi A, et al. SzCORE: Seizure Community Open-Source Research Evaluation "
+    "framework for the validation of electroencephalography-based automated seizure detection "
+    "algorithms. Epilepsia. doi:10.1111/epi.18113."
 )
-
 _VERDICTS = {
     "better": "agreed with the experts better than they did with each other",
     "as good": "was as good as an expert, within a margin of {margin:g}",
@@ -109,6 +108,10 @@ def methods(summary: Summary) -> str:
         "favourable verdict of the two was taken. Its events were scored against the consensus "
         "by the default rules of SzCORE, with counts summed over recordings."
     )
+
+
+def citations(summary: Summary) -> list[str]:
+    return [_COHEN, _SZCORE] if summary["settings"]["algorithms"] else [_COHEN]
 
 
 def _against(name: str, measure: Summary) -> str:

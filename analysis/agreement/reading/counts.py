@@ -37,13 +37,15 @@ def guess_counts(table: Table, scale: Scale, request: Request) -> Guess | None:
     if not scale.is_numeric and all(scale.holds(table.headers[column]) for column in columns):
         return Guess(True, "the headers are the categories")
     votes = _votes(table, columns, wide.event_rows(table, columns, Remarks()))
+    votes = votes[votes.any(axis=1)]
     totals = votes.sum(axis=1)
     if len(votes) < _FEWEST_ROWS or votes.all() or not votes.var(axis=0).any():
         return None
     if totals.min() == totals.max() >= 2:  # But 100 may be a sum of percentages.
         return Guess(totals[0] != 100, f"every row adds up to {totals[0]:.0f}")
     is_full = all(len(table.filled(column)[0]) >= len(votes) for column in columns)
-    if is_full and (votes == 0).mean() >= 0.2 and totals.var() < 0.6 * votes.var(axis=0).sum():
+    are_opposed = totals.var() < 0.7 * votes.var(axis=0).sum()
+    if is_full and are_opposed and (votes == 0).mean() >= 0.2 and votes.max() > 1:
         return Guess(False, "a high number in one column goes with low numbers in the others")
     return None
 

@@ -30,7 +30,7 @@ _DESCRIPTIONS = frozenset(
         *("channel", "electrode", "onset", "onsets", "start", "starts", "duration", "durations"),
         *("time", "date", "age", "sex", "gender", "note", "notes", "comment", "comments"),
         *("mean", "average", "median", "mode", "std", "sum", "total", "count"),
-        *("consensus", "majority", "truth", "reference", "diagnosis"),
+        *("consensus", "majority", "truth", "reference", "diagnosis", "remark", "remarks"),
     )
 )
 _ID_SUFFIX = re.compile(r"[\s_.-](?i:id|no|nr|number)\.?$|[a-z]I[Dd]$")

@@ -43,7 +43,7 @@ def has_raters_in_rows(table: Table, on_scale: OnScale) -> bool:
     if is_one_of(first, headers.EVENTS) or not each_once or len(names) < 2:
         return False
     people = (*headers.RATERS, *_TITLES)
-    if all(_first_word(name) in people for name in names):
+    if sum(_first_word(name) in people for name in names) > len(names) / 2:
         return not any(_first_word(header) in people for header in table.headers[1:])
     events = set(headers.EVENTS) - {"participant", "subject"}  # These may be the raters.
     numbered = [h for h in table.headers[1:] if _first_word(h) in events and _is_numbered(h)]
@@ -51,11 +51,18 @@ def has_raters_in_rows(table: Table, on_scale: OnScale) -> bool:
 
 
 def may_have_raters_in_rows(table: Table, raters: list[int]) -> bool:
-    """Whether a table that was read as wide has more raters than events, without saying so."""
-    if 0 in raters or is_one_of(table.headers[0], headers.EVENTS):
+    """Whether a table that was read as wide has more raters than events, or numbered raters and
+    events with names like people's, and no header to say that this is right.
+    """
+    names = [table.headers[column] for column in raters]
+    if is_one_of(table.headers[0], headers.EVENTS) or table.row_count < 2:
         return False
-    named_as_raters = any(_first_word(table.headers[c]) in headers.RATERS for c in raters)
-    return len(raters) > table.row_count > 1 and not named_as_raters
+    if len(raters) < 3 or any(_first_word(name) in (*headers.RATERS, "r") for name in names):
+        return False
+    if 0 in raters:
+        return len(raters) > 2 * table.row_count
+    names_people = not any(map(_is_numbered, values(table, 0)))
+    return len(raters) > table.row_count or (names_people and all(map(_is_numbered, names)))
 
 
 def rater_columns(table: Table, on_scale: OnScale) -> list[int]:

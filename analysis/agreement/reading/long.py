@@ -9,7 +9,14 @@ from analysis.agreement.ratings import Floats
 from analysis.agreement.reading import headers
 from analysis.agreement.reading.headers import is_one_of
 from analysis.agreement.reading.keys import Numbers, choose_key, number_events, number_in_order
-from analysis.agreement.reading.request import Remarks, Request, patients_at, texts_at
+from analysis.agreement.reading.request import (
+    Remarks,
+    Request,
+    count_without_summaries,
+    patients_at,
+    texts_at,
+    warn_of_lookalikes,
+)
 from analysis.agreement.reading.scale import Scale
 from analysis.agreement.scores import Scores
 from analysis.caseless import fold
@@ -25,7 +32,7 @@ def read_long(
     others = [column for column in range(len(table.headers)) if column not in columns]
     if not others:
         raise InputError(f"{table.name}, row {table.header_line}: no column names the events.")
-    rows, rater, raters = _read_raters(table, rater_column, score_column, request)
+    rows, rater, raters = _read_raters(table, rater_column, score_column, request, remarks)
     codes = table.codes(score_column)[rows]
     value = scale.read(table, rows, np.broadcast_to(score_column, rows.shape), codes)
     scored = ~np.isnan(value)
@@ -42,8 +49,7 @@ def read_long(
     if patient_column is not None:
         patients_at(table, patient_column, rows)
         key = _with_patient(table, key, patient_column, rows)
-    if (unnamed := ~np.any([table.codes(column)[rows] for column in key], axis=0)).any():
-        raise table.row(rows[unnamed.argmax()]).error(key[0], "the cell is empty")
+    _check_empty_keys(table, key, rows, remarks)
     event, firsts = number_events(table, key, rows)
     once = _without_repeats(table, [*key, *columns], rows, event * len(raters) + rater, value)
     _remark(table, key, columns, request, remarks)
@@ -66,11 +72,13 @@ def read_long(
 
 
 def _read_raters(
-    table: Table, rater_column: int, score_column: int, request: Request
+    table: Table, rater_column: int, score_column: int, request: Request, remarks: Remarks
 ) -> tuple[Numbers, Numbers, list[str]]:
     """The rows of the chosen raters, each row's rater, and their names. Case is ignored."""
-    codes = table.codes(rater_column)
-    if (nameless := (codes == 0) & (table.codes(score_column) > 0)).any():
+    # A first column of raters may end with one who is called SD.
+    end = count_without_summaries(table, remarks.warnings) if rater_column else None
+    codes = table.codes(rater_column)[:end]
+    if (nameless := (codes == 0) & (table.codes(score_column)[:end] > 0)).any():
         raise table.row(nameless.argmax()).error(rater_column, "the cell is empty")
     rows = np.flatnonzero(codes)
     spelling, firsts = number_in_order(codes[rows])
@@ -79,9 +87,22 @@ def _read_raters(
     for text in spellings:
         present.setdefault(fold(text), text)
     names = request.chosen(table, list(present.values()))
+    remarks.warnings += warn_of_lookalikes(names, "raters")
     numbers = {fold(name): number for number, name in enumerate(names)}
     rater = np.array([numbers.get(fold(text), -1) for text in spellings], np.intp)[spelling]
     return rows[rater >= 0], rater[rater >= 0], names
+
+
+def _check_empty_keys(table: Table, key: list[int], rows: Numbers, remarks: Remarks) -> None:
+    empty = np.array([table.codes(column)[rows] == 0 for column in key])
+    if (unnamed := empty.all(axis=0)).any():
+        raise table.row(rows[unnamed.argmax()]).error(key[0], "the cell is empty")
+    for column, is_empty in zip(key, empty, strict=True):
+        if is_empty.any() and not is_empty.all():
+            remarks.warnings.append(
+                f"Column {table.describe_column(column)} helps to name the event, but is empty in "
+                f"row {table.row(rows[is_empty.argmax()]).line}. That was read as another event."
+            )
 
 
 def _with_patient(table: Table, key: list[int], patient: int, rows: Numbers) -> list[int]:

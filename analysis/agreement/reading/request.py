@@ -1,7 +1,7 @@
 """What the user said about a table, and what the reader had to assume."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from analysis.caseless import fold
 from analysis.errors import InputError
-from analysis.tables.cells import is_missing
+from analysis.tables.cells import header_key, is_missing
 from analysis.tables.reading import Table, quote
 
 LAYOUTS = ("wide", "long", "raters-in-rows", "counts")
+
+_SUMMARY_ROWS = frozenset({"total", "totals", "sum", "mean", "average", "median", "sd", "count"})
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,27 @@ class Remarks:
 
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+def count_without_summaries(table: Table, warnings: list[str]) -> int:
+    """How many rows lie above any that sum the table up, such as "Total"."""
+    count = table.row_count
+    while count and header_key(table.row(count - 1).cells[0]) in _SUMMARY_ROWS:
+        count -= 1
+        warnings.append(f"{table.name}, row {table.row(count).line} is a summary and was left out.")
+    if not count:
+        raise InputError(f"{table.name}: every row below the header is a summary.")
+    return count
+
+
+def warn_of_lookalikes(names: Iterable[str], kind: str) -> list[str]:
+    """A warning for each name that differs from an earlier one only in spaces or a last dot."""
+    earlier: dict[str, str] = {}
+    return [
+        f"{quote(first)} and {quote(name)} were read as two {kind}. If they are one, spell them alike."
+        for name in names
+        if (first := earlier.setdefault(re.sub(r"[\s_]|\.$", "", fold(name)), name)) != name
+    ]
 
 
 def find_name(table: Table, name: str, present: Sequence[str]) -> str:

@@ -9,14 +9,19 @@ from analysis.agreement.ratings import Floats
 from analysis.agreement.reading import headers, layout
 from analysis.agreement.reading.headers import is_one_of
 from analysis.agreement.reading.keys import Numbers, number_events
-from analysis.agreement.reading.request import Remarks, Request, patients_at, texts_at
+from analysis.agreement.reading.request import (
+    Remarks,
+    Request,
+    count_without_summaries,
+    patients_at,
+    texts_at,
+)
 from analysis.agreement.reading.scale import Scale
 from analysis.agreement.scores import Scores
 from analysis.errors import InputError
-from analysis.tables.cells import header_key, parse_number
+from analysis.tables.cells import parse_number
 from analysis.tables.reading import Table, quote
 
-_SUMMARY_ROWS = frozenset({"total", "totals", "sum", "mean", "average", "median", "sd", "count"})
 _EVENT_HEADERS = (*headers.EVENTS, "id", "")
 
 
@@ -57,7 +62,14 @@ def read_raters_in_rows(table: Table, scale: Scale, request: Request, remarks: R
             f"{table.name}: with the raters in rows no column can name the patient. "
             "--patient-pattern alone finds the patient in each event's header."
         )
-    columns = list(range(1, len(table.headers)))
+    columns = []
+    for column, header in enumerate(table.headers[1:], start=1):
+        if headers.is_description(header):
+            remarks.warnings.append(
+                f"Not read as an event: column {table.describe_column(column)}."
+            )
+        else:
+            columns.append(column)
     rows: dict[str, int] = {}
     for index in event_rows(table, columns, remarks).tolist():
         row = table.row(index)
@@ -70,7 +82,7 @@ def read_raters_in_rows(table: Table, scale: Scale, request: Request, remarks: R
             "event. If that layout is wrong, pass --layout wide."
         )
     rater, event, value = read_cells(table, scale, np.array([rows[n] for n in names]), columns)
-    return Scores(event, rater, value, table.headers[1:], names)
+    return Scores(event, rater, value, [table.headers[column] for column in columns], names)
 
 
 def read_cells(
@@ -92,13 +104,9 @@ def read_cells(
 
 def event_rows(table: Table, scored: Sequence[int], remarks: Remarks) -> Numbers:
     """The rows above any that sum the table up."""
-    count = table.row_count
-    while count and 0 not in scored and header_key(table.row(count - 1).cells[0]) in _SUMMARY_ROWS:
-        count -= 1
-        remarks.warnings.append(f"Row {table.row(count).line} is a summary and was left out.")
-    if not count:
-        raise InputError(f"{table.name}: every row below the header is a summary.")
-    return np.arange(count)
+    return np.arange(
+        table.row_count if 0 in scored else count_without_summaries(table, remarks.warnings)
+    )
 
 
 def event_columns(table: Table, scored: Sequence[int], rows: Numbers) -> list[int]:

@@ -105,6 +105,26 @@ def test_two_rounds_of_scores_are_not_taken_for_more_events_unless_asked(agree):
     assert agree(table, "--long", "event,round,rater,score")["events"] == 48
 
 
+def test_slips_in_a_long_table_are_pointed_out(agree):
+    rows = long_rows(lambda e, r: [e // 6, e % 6])
+    rows[0][1], rows[3][2] = None, "Ann."
+
+    result = agree((["file", "onset", "rater", "score"], [*rows, ["Total", None, None, 200]]))
+
+    total, lookalike, empty = result["warnings"]
+    assert "row 74 is a summary" in total
+    assert "“Ann” and “Ann.” were read as two raters" in lookalike
+    assert "is empty in row 2" in empty
+
+
+def test_many_named_raters_in_rows_are_a_doubt_even_with_few_events(agree):
+    rows = [[f"Dr{letter}", *row] for letter, row in zip("abcdefgh", SCORES, strict=False)]
+
+    result = agree((["name", "q1", "q2", "q3"], rows), "--categories", "1,2,3,4,5")
+
+    assert "--layout raters-in-rows" in result["warnings"][0]
+
+
 def test_a_second_score_is_not_explained_away_by_a_comment(agree):
     rows = [*long_rows(lambda e, r: [e, ""]), [0, "on second thought", "Ann", 1]]
 

@@ -112,6 +112,16 @@ def test_bad_marks_and_options_are_refused_with_their_cause(agree, marks, option
     assert message in agree(marks, *options, status=1)
 
 
+def test_a_total_is_no_recording_and_labels_that_look_alike_are_pointed_out(agree):
+    listing = "recording,duration_s|r,100|s,50|Total,150"
+
+    result = agree(GOOD + "|B,s,1,1,x.", "--json", recordings=listing)
+
+    assert result["duration_s"] == 150
+    assert "row 4 is a summary" in result["warnings"][0]
+    assert "“x” and “x.” were read as two labels" in result["warnings"][1]
+
+
 def test_bad_recordings_are_refused_with_their_cause(agree):
     twice = "recording,duration_s|r,100|R,50"
 
