@@ -217,10 +217,10 @@ def _body_rows(grid: Grid, header_index: int, widths: Codes) -> NDArray[np.intp]
     kept = np.arange(len(grid.lines)) > header_index
     first_codes = grid.codes[grid.bounds[:-1]]
     if not all(map(is_number, headers)):
-        for index in np.flatnonzero(kept & (first_codes == first_codes[header_index])):
+        for index in np.flatnonzero(kept & (first_codes == first_codes[header_index])).tolist():
             kept[index] = grid.row(index) != headers
     if widths[header_index:].max() > 1:
-        for index in np.flatnonzero(kept & (widths == 1)):
+        for index in np.flatnonzero(kept & (widths == 1)).tolist():
             kept[index] = not grid.texts[first_codes[index]].startswith(("# ", "```"))
     return np.flatnonzero(kept)
 

@@ -71,15 +71,21 @@ def share(part: Floats, whole: Floats) -> Estimate:
     return Estimate(ratio(whole_and_without_each(part), whole_and_without_each(whole)), whole)
 
 
-def fleiss_kappa(marks: Sequence[Spans], given: Sequence[Spans], sample: Sample) -> Estimate:
-    """Each moment is an event, and a scorer who was not given it a missing score (Gwet 2014)."""
+def fleiss_totals(marks: Sequence[Spans], given: Sequence[Spans], sample: Sample) -> Floats:
+    """Per unit, the seconds that were read, marked, read by two or more, and disagreed on.
+
+    Each moment is an event, and a scorer who was not given it a missing score (Gwet 2014).
+    """
     edges = all_edges([*marks, *given], sample.edges)
     moments, seconds = edges[:-1], np.diff(edges) / TICKS_PER_SECOND
     readers, markers = depth(given, moments), depth(marks, moments)
     marking = markers / np.maximum(readers, 1)
     disagreeing = 2 * markers * (readers - markers) / np.maximum(readers * (readers - 1), 1)
     weights = readers >= 1, marking, readers >= 2, disagreeing
-    totals = np.array([sample.total(moments, seconds * weight) for weight in weights])
+    return np.array([sample.total(moments, seconds * weight) for weight in weights])
+
+
+def fleiss_kappa(totals: Floats) -> Estimate:
     read, marked, paired, disagreed = whole_and_without_each(totals)
     prevalence = ratio(marked, read)
     values = 1 - ratio(ratio(disagreed, paired), 2 * prevalence * (1 - prevalence))

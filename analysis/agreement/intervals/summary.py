@@ -128,7 +128,9 @@ def _of_label(
         mean_f1.add(pair.f1)
     undefined = _NO_VARIATION if any(pair["shared_s"] for pair in pairs) else _NO_SHARED_TIME
     seen = [marking.seen(label, name) for name in experts]
-    fleiss = measures.fleiss_kappa(seen, [given[name] for name in experts], sample)
+    fleiss = measures.fleiss_kappa(
+        measures.fleiss_totals(seen, [given[name] for name in experts], sample)
+    )
     return {
         "label": label,
         "counts": {name: len(marks[name]) for name in experts},

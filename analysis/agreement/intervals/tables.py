@@ -39,7 +39,8 @@ def pairs(label: Summary, name: str, summary: Summary) -> Table:
             [pair_name(p), p["kappa"], *p["kappa_ci"], p["f1"], *p["f1_ci"], p["matched"]]
             for p in label["pairs"]
         ],
-        f"“From” and “to” are 95% intervals. Marks match one to one, with {wording.matching_rule(summary)}.",
+        f"“From” and “to” are 95% intervals. "
+        f"Marks match one to one, with {wording.matching_rule(summary)}.",
     )
 
 

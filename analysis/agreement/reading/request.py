@@ -55,7 +55,8 @@ def warn_of_lookalikes(names: Iterable[str], kind: str) -> list[str]:
     """A warning for each name that differs from an earlier one only in spaces or a last dot."""
     earlier: dict[str, str] = {}
     return [
-        f"{quote(first)} and {quote(name)} were read as two {kind}. If they are one, spell them alike."
+        f"{quote(first)} and {quote(name)} were read as two {kind}. "
+        "If they are one, spell them alike."
         for name in names
         if (first := earlier.setdefault(re.sub(r"[\s_]|\.$", "", fold(name)), name)) != name
     ]

@@ -1,4 +1,3 @@
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from annotation.recordings.models import Recording
@@ -33,4 +32,7 @@ def test_segments_find_their_recording_once_the_code_page_is_named(manager):
 
     assert "name its encoding" in build("", 400)["error"]["message"]
     assert "klingon" in str(build("klingon", 400))
+    page = manager.page(f"/studies/{study['id']}/segments/")
+    assert '<option value="">Automatic</option>' in page
+    assert '<option value="cp1251">Cyrillic (Windows-1251)</option>' in page
     assert build("cp1251", 201)["added"] == 1

@@ -3,7 +3,7 @@ import pytest
 
 from analysis.agreement import interval_agreement
 from analysis.agreement.intervals.marking import Mark, Recording, as_rows, lay_out
-from analysis.agreement.intervals.measures import Comparison, compare
+from analysis.agreement.intervals.measures import Comparison, compare, fleiss_kappa, fleiss_totals
 from analysis.agreement.intervals.sampling import Mean, Sample, by_patient
 from tests.support.marked_intervals import simulated_marks
 
@@ -48,7 +48,7 @@ def test_marks_in_one_patient_of_many_give_no_interval():
 
 @pytest.fixture(scope="module")
 def population():
-    """Each pair's totals for 2,000 simulated patients, from whom studies are drawn."""
+    """The panel's and each pair's totals for 2,000 simulated patients, to draw from."""
     panel = {"A": 1, "B": 1, "net": 0.9}
     marks, recordings = simulated_marks(np.random.default_rng(0), 2000, sensitivities=panel)
     marking = lay_out(
@@ -56,14 +56,16 @@ def population():
     )
     of, time = marking.marks["seizure"], marking.timeline
     pairs = [("A", "B"), ("A", "net"), ("B", "net")]
-    return [compare(of[a], of[b], time.spans, by_patient(time), 0) for a, b in pairs]
+    fleiss = fleiss_totals(list(of.values()), [time.spans] * 3, by_patient(time))
+    return fleiss, [compare(of[a], of[b], time.spans, by_patient(time), 0) for a, b in pairs]
 
 
 def estimates(population, patients):
     sample = Sample(np.array([]), np.array([]), len(patients), is_by_patient=True)
+    fleiss, comparisons = population
     pairs = [
         Comparison(pair.seconds[:, patients], pair.marks[:, patients], 0, None, None)
-        for pair in population
+        for pair in comparisons
     ]
     for key in ("kappa", "f1"):
         experts, *own = (getattr(pair, key) for pair in pairs)
@@ -72,6 +74,7 @@ def estimates(population, patients):
             algorithm.add(estimate)
         yield experts.coefficient(sample, "")
         yield (algorithm.estimate - experts).coefficient(sample, "")
+    yield fleiss_kappa(fleiss[:, patients]).coefficient(sample, "")
 
 
 @pytest.mark.parametrize("patients", [10, 25, 100])
