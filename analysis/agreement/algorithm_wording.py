@@ -11,6 +11,7 @@ MEANING = (
     "answer can agree with them better than they agree with each other."
 )
 
+_NOTABLE_SHARE = 0.1
 _CLAIMS = {
     "better": "{name} agreed with the experts better than they agreed with each other",
     "as good": "{name} was as good as an expert, to within a margin of {margin:g}",
@@ -28,12 +29,17 @@ def verdict_sentence(algorithm: Summary, weights: str) -> str:
     interval = "no interval" if low is None else f"95% interval {low:+.3f} to {high:+.3f}"
     measure = "agreement" if weights == "identity" else "weighted agreement"
     sample = counted(algorithm["events"], "event")
+    if algorithm["unanswered"]:
+        total = algorithm["events"] + algorithm["unanswered"]
+        sample = f"it answered {algorithm['events']:,} of {total:,} events"
     if algorithm["patients"] is None:
         sample += ", taken as independent"
     elif difference["reason"] == FEW_PATIENTS:
-        sample += f" of only {counted(algorithm['patients'], 'patient')}, for whom alone this holds"
+        sample += (
+            f", from only {counted(algorithm['patients'], 'patient')}, for whom alone this holds"
+        )
     else:
-        sample += f" of {counted(algorithm['patients'], 'patient')}"
+        sample += f", from {counted(algorithm['patients'], 'patient')}"
     return (
         f"{_CLAIMS[algorithm['verdict']].format(**algorithm)}: its {measure} with an expert was "
         f"{algorithm['agreement']:.3f} against {algorithm['experts_agreement']:.3f} between "
@@ -55,12 +61,18 @@ def cautions(algorithm: Summary) -> str:
     if algorithm["verdict"] == "worse" and high > -algorithm["margin"]:
         sentences.append(f"It may still be within the margin of {algorithm['margin']:g}.")
     if algorithm["unanswered"]:
-        total = algorithm["events"] + algorithm["unanswered"]
         sentences.append(
-            f"It gave no answer on {algorithm['unanswered']:,} of the {total:,} events that two "
-            "experts scored. Those are left out for the experts too, and the result says nothing "
-            "about them."
+            f"What it did not answer ({counted(algorithm['unanswered'], 'event')}) is left out for "
+            "the experts too. If it skips hard events, it is less good than it looks here."
         )
+    is_by_patient = algorithm["patients"] and algorithm["difference"]["reason"] is None
+    if algorithm["verdict"] in ("better", "as good") and is_by_patient:
+        unseen = 1 - 0.05 ** (1 / algorithm["patients"])
+        if unseen > _NOTABLE_SHARE:
+            sentences.append(
+                f"A kind of patient as common as {unseen:.0%} could be absent from a sample of "
+                f"{algorithm['patients']}, and the algorithm might fail on those."
+            )
     worse = [f"“{row['category']}”" for row in algorithm["classes"] if row["verdict"] == "worse"]
     if worse and algorithm["verdict"] != "worse":
         sentences.append(f"It was worse than the experts on {listed(worse)}.")

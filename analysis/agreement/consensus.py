@@ -14,6 +14,7 @@ RELIABLE = 0.9
 SEED = 0
 _SAMPLED_CELLS = 2 * 10**7
 _MOST_DRAWS = 500
+_ENOUGH_PANELS = 100_000
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,7 @@ def _sampled_matches(ratings: Ratings, sizes: range) -> tuple[list[float], list[
     """Tied categories share a verdict equally."""
     random = np.random.default_rng(SEED)
     cells = ratings.event_count * int(ratings.scores_per_event.max()) * len(ratings.categories)
-    draws = int(np.clip(_SAMPLED_CELLS // cells, 1, _MOST_DRAWS))
+    draws = min(_SAMPLED_CELLS // cells, _ENOUGH_PANELS // ratings.event_count, _MOST_DRAWS) or 1
     copies = ratings.of_events(np.tile(np.arange(ratings.event_count), draws))
     shuffled = copies.code[np.argsort(copies.event + random.random(len(copies.code)))]
     events, r = np.arange(copies.event_count), copies.scores_per_event

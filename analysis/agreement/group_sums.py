@@ -12,7 +12,7 @@ from scipy import sparse
 
 from analysis.agreement.coefficients import ac2_from
 from analysis.agreement.ranking import Minimum
-from analysis.agreement.ratings import Floats, Ratings, divide, tally
+from analysis.agreement.ratings import Floats, Indices, Ratings, divide, tally
 
 Members = NDArray[np.bool_]
 
@@ -78,7 +78,9 @@ class MovingGroup:
             self.sums = self.whole.sums(inside)
         elif len(moved):
             scores = np.concatenate([ratings.scores_by_rater[rater] for rater in moved])
-            part = _Table(ratings.of_events(np.unique(ratings.event[scores])), self.with_changes)
+            is_touched = np.zeros(ratings.event_count, dtype=bool)
+            is_touched[ratings.event[scores]] = True
+            part = _Table(ratings.of_events(is_touched), self.with_changes)
             parts = zip(self.sums, part.sums(self.inside), part.sums(inside), strict=True)
             self.sums = [total - before + after for total, before, after in parts]
         self.work += min(work, len(ratings.code))
@@ -94,23 +96,25 @@ class _Table:
     """Some events' scores as sparse matrices. Arrays are categories × events, which is quickest."""
 
     def __init__(self, ratings: Ratings, with_changes: bool) -> None:
-        self.weights, self.with_changes = ratings.weights, with_changes
+        self.ratings, self.weights, self.with_changes = ratings, ratings.weights, with_changes
         self.raters, self.size = ratings.rater_count, len(ratings.categories)
-        events, ones = ratings.event_count, np.ones(len(ratings.code))
-        starts = np.append(ratings.first_score, len(ones))
-        self.scored = sparse.csr_array((ones, ratings.rater, starts), (events, self.raters))
-        self.chosen = sparse.csr_array(
-            (ones, ratings.rater * self.size + ratings.code, starts),
-            (events, self.raters * self.size),
-        )
-        self.cells = sparse.csr_array(
-            (ones, (ratings.rater, ratings.code * events + ratings.event)),
-            (self.raters, self.size * events),
-        )
+        self.cell = ratings.code * ratings.event_count + ratings.event
+        if with_changes:
+            self.scored = self._by_event(ratings.rater, self.raters)
+            self.chosen = self._by_event(
+                ratings.rater * self.size + ratings.code, self.raters * self.size
+            )
+
+    def _by_event(self, row: Indices, rows: int) -> sparse.csc_array:
+        starts = np.append(self.ratings.first_score, len(row))
+        return sparse.csc_array((np.ones(len(row)), row, starts), (rows, self.ratings.event_count))
 
     def sums(self, inside: Members) -> list[Floats]:
         """The group's own sums, the changes on leaving and on joining, `shared` and `alone`."""
-        counts = (self.cells.T @ inside.astype(float)).reshape(self.size, -1)
+        rater = self.ratings.rater
+        is_inside = inside.astype(float).take(rater)
+        counts = np.bincount(self.cell, is_inside, self.size * self.ratings.event_count)
+        counts = counts.astype(float, copy=False).reshape(self.size, -1)
         r = counts.sum(axis=0)
         against = self.weights @ counts
         credit = np.einsum("ke,ke->e", counts, against) - r
@@ -127,13 +131,13 @@ class _Table:
             by_event[:, _AGREEMENT] = credit * per_pair - agreement
             by_event[:, _PAIRED] = (after > 1).astype(float) - (r > 1)
             by_event[:, _SHARES:] = (counts * (per_score_after - per_score)).T
-            change += self.scored.T @ by_event
-            change[:, _AGREEMENT] += self.cells @ gain.ravel()
-            change[:, _SHARES:] += step * (self.chosen.T @ per_score_after).reshape(-1, self.size)
-        return [own, *changes, self.scored.T @ (r > 1).astype(float), self._alone(inside, r)]
+            change += self.scored @ by_event
+            change[:, _AGREEMENT] += np.bincount(rater, gain.take(self.cell), self.raters)
+            change[:, _SHARES:] += step * (self.chosen @ per_score_after).reshape(-1, self.size)
+        return [own, *changes, self.scored @ (r > 1).astype(float), self._alone(inside, r)]
 
     def _alone(self, inside: Members, r: Floats) -> Floats:
-        raters = self.scored[np.flatnonzero(r == 2)].indices
+        raters = self.ratings.rater[(r == 2).take(self.ratings.event)]
         first, second = raters[inside[raters]].reshape(-1, 2).T
         alone = tally(first, second, (self.raters, self.raters))
         return alone + alone.T

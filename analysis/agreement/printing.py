@@ -26,8 +26,6 @@ def table_text(table: Table) -> str:
     columns = []
     for header, *values in zip(table.columns, *rows, strict=True):
         cells = [_cell(value) for value in values]
-        if header == "Note" and not any(cells):
-            continue
         width = max([_HEADER_WIDTH, *map(len, cells)])
         heading = textwrap.wrap(_cell(header), width, break_long_words=False)
         width = max(map(len, [*heading, *cells]), default=0)

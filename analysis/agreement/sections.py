@@ -43,7 +43,7 @@ def table_findings(found: Agreement) -> Findings:
             *scorers(summary, labels),
         ]
     return Findings(
-        sentence=" ".join([wording.headline(summary), *verdicts]),
+        sentence="\n\n".join([wording.headline(summary), *verdicts]),
         sections=sections,
         inputs_hash=found.scores.fingerprint(),
         summary=summary,

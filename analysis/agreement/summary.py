@@ -142,13 +142,17 @@ def overall(ratings: Ratings) -> Summary:
 
 def as_json(value: Any) -> Any:
     """The same value in JSON's own types, with None for NaN."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or type(value) in (int, str, bool):
+        return value
     if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+        return as_json(value.tolist())
     if isinstance(value, dict):
         return {key: as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [as_json(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return value
 
 
 def _split_raters(raters: Sequence[str], algorithms: Sequence[str]) -> tuple[list[int], list[int]]:

@@ -1,5 +1,6 @@
 """The parts of a summary, each under the keys that `eegpanel agree --json` prints."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import combinations
@@ -93,11 +94,11 @@ def every_pair(
     pairs: Pairs, minimum: Minimum, raters: Sequence[str], has_patients: bool
 ) -> list[Summary]:
     def test(statistic: float, df: float, p: float) -> Summary:
-        return {"stuart_maxwell": statistic, "df": None if np.isnan(df) else int(df), "p": p}
+        return {"stuart_maxwell": statistic, "df": None if math.isnan(df) else int(df), "p": p}
 
     rows = []
     for pair in combinations(range(len(raters)), 2):
-        events = 0 if np.isnan(pairs.events[pair]) else int(pairs.events[pair])
+        events = 0 if math.isnan(pairs.events[pair]) else int(pairs.events[pair])
         row = {
             "raters": [raters[index] for index in pair],
             "events": events,

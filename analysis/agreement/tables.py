@@ -1,6 +1,7 @@
 """An agreement summary as tables, the same on the command line, on a page and in a report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.agreement import wording
 from analysis.agreement.summary import Summary
@@ -10,7 +11,14 @@ from analysis.findings import Table
 _ESTIMATE = ["SE", "95% from", "95% to"]
 _BY_EVENT = ["SE by event", "From, by event", "To, by event"]
 _BY_EVENT_NOTE = "Figures “by event” take events as independent; the others are by patient."
-_COMPARISON = ["Events", "Algorithm", "Experts", "Difference", *_ESTIMATE, "Verdict"]
+_COMPARISON = [
+    "Events",
+    "Algorithm with expert",
+    "Expert with expert",
+    "Difference",
+    *_ESTIMATE,
+    "Verdict",
+]
 _PREVIEW_ROWS = 10
 
 
@@ -70,12 +78,13 @@ def classes(summary: Summary, labels: Sequence[str]) -> Table:
         "Specific agreement is the chance that a second scorer chose the class when one did. It "
         "gives no credit for near misses, and is not corrected for chance."
     )
-    return Table("classes", "Specific agreement of each class", columns, rows, note)
+    table = Table("classes", "Specific agreement of each class", columns, rows, note)
+    return _without_empty_notes(table)
 
 
 def confusion(summary: Summary, labels: Sequence[str]) -> Table:
     shares = summary["confusion"]["shares"]
-    rows = [[label, *row] for label, row in zip(labels, shares, strict=True)]
+    rows = [[label, *_rounded(row)] for label, row in zip(labels, shares, strict=True)]
     note = (
         "When one scorer chose the row's class, the share of other scorers who chose each column."
     )
@@ -93,7 +102,7 @@ def consensus(summary: Summary, labels: Sequence[str]) -> Table:
 
 def scorer_confusion(summary: Summary, labels: Sequence[str]) -> Table:
     rows = [
-        [scorer["rater"], label, *shares]
+        [scorer["rater"], label, *_rounded(shares)]
         for scorer in summary["consensus"]["scorers"]
         for label, shares in zip(labels, scorer["confusion"], strict=True)
     ]
@@ -115,7 +124,8 @@ def scale_use(summary: Summary, labels: Sequence[str]) -> Table:
     columns = ["Scorer", *labels, *(["Mean score"] if is_ordered else [])]
     columns.append(f"Mean {wording.coefficient_name(summary['weights'])} with others")
     needed = wording.counted(summary["overlap"]["needed_by_scorer"], "event")
-    note = "" if summary["overlap"]["complete"] else f"“Others” share at least {needed} with them."
+    has_few = any(pair["few_events"] for pair in summary["pairs"])
+    note = f"The mean leaves out others who share fewer than {needed} with them." if has_few else ""
     return Table("scale-use", "Events given each score", columns, rows, note)
 
 
@@ -134,7 +144,8 @@ def pairs(summary: Summary) -> Table:
         "χ² and p take events as independent. No p is corrected for the number of pairs. A pair "
         "with no shared event is undefined."
     )
-    return Table("pairs", "Every pair", columns, rows, note)
+    table = Table("pairs", "Every pair", columns, rows, note)
+    return _without_empty_notes(table)
 
 
 def top_groups(summary: Summary) -> Table:
@@ -183,7 +194,8 @@ def algorithm_classes(algorithm: Summary, labels: Sequence[str], slug: str) -> T
         "chose it. The classes' verdicts are not corrected for their number."
     )
     title = f"{algorithm['name']} against the experts, by class"
-    return Table(f"{slug}-classes", title, ["Class", *_COMPARISON, "Note"], rows, note)
+    table = Table(f"{slug}-classes", title, ["Class", *_COMPARISON, "Note"], rows, note)
+    return _without_empty_notes(table)
 
 
 def algorithm_patients(algorithm: Summary, slug: str) -> Table:
@@ -205,6 +217,18 @@ def _rounds(summary: Summary, part: Summary) -> list[tuple[str, Summary]]:
     """The final scores' coefficients, and the first scores' if anything was rescored."""
     first = [("first", part["first_scores"])] if summary.get("rescored") else []
     return [("final", part), *first]
+
+
+def _rounded(shares: Sequence[float | None]) -> list[float | None]:
+    return [None if share is None else round(share, 3) for share in shares]
+
+
+def _without_empty_notes(table: Table) -> Table:
+    """For a table whose last column is “Note”."""
+    rows = list(table.rows)
+    if any(row[-1] for row in rows):
+        return table
+    return replace(table, columns=table.columns[:-1], rows=[row[:-1] for row in rows])
 
 
 def _estimate(coefficient: Summary) -> list[float | None]:
