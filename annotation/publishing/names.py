@@ -4,8 +4,10 @@ from uuid import UUID
 
 from django.utils.text import slugify
 
-from analysis.caseless import fold
 from annotation.studies.models import Study
+from annotation.studies.subjects import subjects_in
+
+__all__ = ["file_name", "names_in", "subjects_in"]
 
 
 def names_in(study: Study, *, real: bool) -> dict[UUID, str]:
@@ -19,16 +21,6 @@ def names_in(study: Study, *, real: bool) -> dict[UUID, str]:
     ):
         names.setdefault(recording, name if real else f"recording-{position}")
     return names
-
-
-def subjects_in(study: Study) -> dict[UUID, str]:
-    """Each recording's BIDS subject. Recordings with one patient code share it."""
-    first: dict[object, str] = {}
-    rows = study.segments.values_list("recording", "recording__patient_code", "position")
-    return {
-        recording: first.setdefault(fold(code) or recording, f"sub-{position:03d}")
-        for recording, code, position in rows
-    }
 
 
 def file_name(study: Study, ending: str) -> str:

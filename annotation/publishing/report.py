@@ -11,7 +11,7 @@ from django.template import Engine
 
 from annotation.publishing import document, procedure
 from annotation.results.access import hidden_kinds, visible_results
-from annotation.results.analyses import is_being_analysed
+from annotation.results.analyses import is_being_analysed, overtaken_results
 from annotation.results.models import Figure, FullTable, Result
 from annotation.studies.kinds import kind_of
 from annotation.studies.models import Member
@@ -43,6 +43,7 @@ def render_report(member: Member) -> str:
         "procedure": run,
         "citations": sorted(citations),
         "is_being_analysed": is_being_analysed(study),
+        "overtaken": overtaken_results(study),
         "withheld": study.results.filter(kind__in=hidden).exists(),
     }
     engine = Engine.get_default()

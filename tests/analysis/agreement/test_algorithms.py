@@ -1,0 +1,132 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from analysis.agreement import algorithm_wording, judge_algorithm, summarise
+from analysis.agreement.algorithms import verdict
+from analysis.agreement.uncertainty import Coefficient
+from analysis.errors import InputError
+from tests.support.panels import CLASSES, simulated_panel
+from tests.support.ratings import SCALE, simulated_scores
+
+
+def judged(answers, scores, patient=None):
+    names = [*"abc", "net"]
+    table = np.column_stack([scores, answers])
+    summary = summarise(
+        table, CLASSES, weights="identity", raters=names, patients=patient, algorithms=["net"]
+    )
+    (algorithm,) = summary["algorithms"]
+    return summary, algorithm, algorithm_wording.in_full(algorithm, "identity")
+
+
+def test_the_difference_is_that_of_the_mean_weights_on_the_events_that_both_answered():
+    table = simulated_scores(60, 5, missing=0.35)
+    answers, scores, patient = table[:, 0], table[:, 1:], np.arange(60) // 30
+    rows = []
+    for answer, event, one in zip(answers, scores, patient, strict=True):
+        given = event[~np.isnan(event)]
+        if len(given) >= 2 and not np.isnan(answer):
+            among = np.mean([1 - abs(a - b) / 4 for a, b in combinations(given, 2)])
+            rows.append([np.mean(1 - abs(answer - given) / 4), among, one])
+    own, among, kept = np.transpose(rows)
+
+    found = judge_algorithm(answers, scores, SCALE, patients=patient)
+
+    assert found.events == len(rows)
+    assert (found.agreement, found.experts_agreement) == pytest.approx((own.mean(), among.mean()))
+    assert found.difference.ci == pytest.approx(stats.ttest_rel(own, among).confidence_interval())
+    second = stats.ttest_rel(own[kept == 1], among[kept == 1]).confidence_interval()
+    assert found.by_patient[1].difference.ci == pytest.approx(second)
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "expected"),
+    [
+        (0.001, 0.05, "better"),
+        (0.0, 0.05, "as good"),
+        (-0.019, -0.001, "as good"),
+        (-0.02, -0.001, "worse"),
+        (-0.021, 0.0, "undecided"),
+        (np.nan, np.nan, "undecided"),
+    ],
+)
+def test_the_verdict_follows_the_interval(low, high, expected):
+    assert verdict(Coefficient((low + high) / 2, 0.01, (low, high)), 0.02) == expected
+
+
+@pytest.mark.parametrize(("events", "expected"), [(20, "undecided"), (200, "as good")])
+def test_a_faultless_run_on_few_events_is_no_proof(events, expected):
+    truth = np.arange(events) % 3
+
+    _, algorithm, text = judged(truth, np.tile(truth[:, None], 3))
+
+    assert algorithm["verdict"] == expected
+    assert ("three of them could overturn" in text) == (expected == "undecided")
+
+
+def test_an_algorithm_is_no_part_of_the_panel():
+    scores, answers, patient = simulated_panel(np.random.default_rng(0), 8, 0.5)
+    scores[0] = np.nan
+
+    summary, _, _ = judged(answers, scores, patient)
+
+    del summary["algorithms"]
+    assert summary == summarise(
+        scores, CLASSES, weights="identity", raters=list("abc"), patients=patient
+    )
+
+
+def test_missing_a_rare_class_shows_though_the_algorithm_passes_overall():
+    random = np.random.default_rng(0)
+    truth = random.choice(3, 6000, p=[0.6, 0.39, 0.01])
+    is_right = random.random((6000, 3)) < 0.9
+    scores = np.where(is_right, truth[:, None], random.integers(2, size=(6000, 3)))
+
+    _, algorithm, text = judged(truth % 2, scores, np.arange(6000) // 300)
+
+    assert algorithm["verdict"] == "better"
+    assert (algorithm["classes"][2]["agreement"], algorithm["classes"][2]["verdict"]) == (
+        0,
+        "worse",
+    )
+    assert "It was worse than the experts on “2”" in text
+    assert "as common as 14% could be absent from a sample of 20" in text
+
+
+def test_always_choosing_one_class_does_not_pass_for_that_class():
+    scores, _, patient = simulated_panel(np.random.default_rng(0), 30, 0.3)
+
+    _, algorithm, _ = judged(np.full(len(scores), 2), scores, patient)
+
+    assert algorithm["classes"][2]["verdict"] == "worse"
+
+
+def test_an_algorithm_that_answered_some_events_or_none_is_explained():
+    scores, answers, patient = simulated_panel(np.random.default_rng(0), 8, 0)
+
+    _, some, text = judged(np.where(patient < 3, answers, np.nan), scores, patient)
+    _, none, no_text = judged(np.full(160, np.nan), scores, patient)
+
+    assert (some["events"], some["unanswered"], some["patients"]) == (60, 100, 3)
+    assert "it answered 60 of 160 events, from only 3 patients" in text
+    assert (none["events"], none["difference"]["value"], none["verdict"]) == (0, None, "undecided")
+    assert (
+        no_text == "net cannot be judged, because no event has its answer and two experts' scores."
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"algorithms": ["x"]}, "no rater called “x”"),
+        ({"algorithms": ["1", "2"]}, "takes two experts"),
+        ({"margin": 2}, "margin must be from 0 to below 1"),
+        ({"fewest_shared": 0}, "whole number from 1"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        summarise(simulated_scores(10, 3), SCALE, **options)
