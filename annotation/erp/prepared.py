@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from uuid import UUID
 
@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from analysis.erp.epochs import SubjectEpochs
 from analysis.erp.preparation.events import Value
-from analysis.erp.preparation.wording import describe
 from analysis.errors import InputError
 from annotation.core.plain import fingerprint
 from annotation.erp import blocks
-from annotation.erp.models import Epochs, Ica, Protocol, Subject
+from annotation.erp.models import Epochs, Protocol, Subject
 from annotation.erp.names import meant
-from annotation.erp.picking.trials import defining_trials, picked_trials
 from annotation.erp.plans import live_subjects
+from annotation.erp.preparation.inclusion import too_few_trials, unpickable_because
+from annotation.erp.preparation.methods_text import preparation_methods
 from annotation.studies.models import Study
 
 
@@ -87,38 +87,6 @@ def usable_epochs(study: Study) -> list[Epochs]:
     stored = list(epochs_of(study))
     short = too_few_trials(stored, Protocol.of(study))
     return [epochs for epochs in stored if epochs.pk not in short]
-
-
-def too_few_trials(stored: Sequence[Epochs], protocol: Protocol) -> dict[UUID, str]:
-    """By subject: why its trials are too few.
-
-    Unless the protocol names the conditions that count, they are all that ``stored`` holds.
-    """
-    counted = protocol.least_trials_conditions
-    if protocol.least_trials and not counted:
-        counted = sorted({name for epochs in stored for name in epochs.conditions})
-    reasons = {}
-    for epochs in stored:
-        kept = epochs.kept_by_condition
-        short = [name for name in counted if kept.get(name, 0) < protocol.least_trials]
-        if not any(kept.values()):
-            reasons[epochs.pk] = "no trial is kept"
-        elif short:
-            counts = ", ".join(f"{name}: {kept.get(name, 0)}" for name in short)
-            reasons[epochs.pk] = f"fewer than {protocol.least_trials} kept trials ({counts})"
-    return reasons
-
-
-def unpickable_because(epochs: Epochs, protocol: Protocol) -> str | None:
-    """Why no peaks are picked in a subject that has enough trials otherwise, if none are."""
-    if meant(protocol.electrode, epochs.scalp) not in epochs.scalp:
-        return f"its epochs have no {protocol.electrode}"
-    for peak, defining in defining_trials(epochs, protocol).items():
-        if not defining.any():
-            return f"it has no kept trial of the conditions that define {peak}"
-    if not picked_trials(epochs, protocol).any():
-        return "it has no kept trial of the conditions that are picked"
-    return None
 
 
 def pickable_epochs(study: Study) -> list[Epochs]:
@@ -227,7 +195,7 @@ def _layout(study: Study, unfit_because: Callable[[Epochs, Protocol], str | None
         rate_hz=usable[0].rate_hz if usable else 0.0,
         peaks=protocol.latencies_s,
         pick_electrode=meant(protocol.electrode, all_electrodes),
-        methods=" ".join([_methods(study, protocol, usable), *warnings]),
+        methods=" ".join([preparation_methods(study, protocol, usable), *warnings]),
         warnings=warnings,
         stored=usable,
     )
@@ -279,39 +247,3 @@ def _column(values: Mapping[str, Value], keys: Sequence[str]) -> NDArray:
     if any(isinstance(value, str) for value in values.values()):
         return np.array([str(values.get(key, "")) for key in keys])
     return np.array([values.get(key, np.nan) for key in keys], dtype=float)
-
-
-def _methods(study: Study, protocol: Protocol, usable: list[Epochs]) -> str:
-    settings = protocol.settings
-    if usable and settings.resample_hz:  # Never up: a slower recording sets the rate.
-        settings = replace(settings, resample_hz=usable[0].rate_hz)
-    sentences = [describe(settings)]
-    if removed := [len(each.removed) for each in usable if each.removed is not None]:
-        reviewed = Ica.objects.filter(pk__in=[each.pk for each in usable]).exclude(chosen=None)
-        sentences.append(
-            f"Components were reviewed by eye for {reviewed.count()} of {len(removed)} subjects, "
-            f"and {sum(removed)} were removed in all."
-        )
-    reasons = [why for each in usable for why in each.all_reasons]
-    dropped = Counter(reason for why in reasons for reason in why)
-    detail = ", ".join(f"{reason}: {count}" for reason, count in dropped.most_common())
-    sentences.append(
-        f"Of {len(reasons):,} trials, {sum(not why for why in reasons):,} were kept"
-        + (f" (reasons for dropping: {detail})." if detail else ".")
-    )
-    if protocol.least_trials:
-        which = ", ".join(protocol.least_trials_conditions) or "each condition"
-        sentences.append(f"A subject needed {protocol.least_trials} kept trials of {which}.")
-    if mended := [each for each in usable if each.interpolated]:
-        named = "; ".join(
-            f"{', '.join(each.interpolated)} in {each.subject.name}" for each in mended
-        )
-        sentences.append(f"These electrodes were interpolated: {named}.")
-    unused, live = study.subjects.filter(epochs=None), live_subjects(study)
-    for cause, subjects in (
-        ("for want of usable trials", unused.filter(pk__in=live)),
-        ("because the recording was purged", unused.exclude(pk__in=live)),
-    ):
-        if names := [each.name for each in subjects]:
-            sentences.append(f"Left out {cause}: {', '.join(names)}.")
-    return " ".join(sentences)

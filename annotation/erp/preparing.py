@@ -19,7 +19,8 @@ from analysis.events import is_bad
 from annotation.erp import blocks
 from annotation.erp.changes import PREPARE_SUBJECT
 from annotation.erp.models import Block, Ica, Subject
-from annotation.erp.plans import SubjectPlan, good_channels, plan_of
+from annotation.erp.plans import plan_of
+from annotation.erp.preparation.subject_plan import SubjectPlan, good_channels
 from annotation.jobs.run import Run
 from annotation.recordings import samples
 from annotation.recordings.joins import joins_between
@@ -114,24 +115,35 @@ def _source(plan: SubjectPlan, recording: Recording) -> Source:
     own = good_channels(recording)
     channels = [own[name] for name in plan.channels]
     spans = recording.annotations.values_list("onset_s", "duration_s", "text")
+    rates_hz = [channel.rate_hz for channel in channels]
+    rates_hz += [plan.holdings.rate_hz] * len(plan.recorded_reference)
+
+    def read(rows: list[int]) -> NDArray[np.float32]:
+        stored = [channels[row] for row in rows if row < len(channels)]
+        return _read(recording, stored, len(rows), rates_hz[rows[0]])
+
     return Source(
-        names=tuple(plan.channels),
+        names=(*plan.channels, *plan.recorded_reference),
         eog=plan.holdings.eog,
-        rates_hz=tuple(channel.rate_hz for channel in channels),
+        rates_hz=tuple(rates_hz),
         duration_s=recording.duration_s,
-        read=lambda rows: _read(recording, [channels[row] for row in rows]),
+        read=read,
         joins_s=joins_between(recording, 0, recording.duration_s),
         bad_spans_s=[(at_s, at_s + length_s) for at_s, length_s, text in spans if is_bad(text)],
         epoched=bool(recording.epoch_samples),
     )
 
 
-def _read(recording: Recording, channels: list[Channel]) -> NDArray[np.float32]:
-    """A minute at a time, since every stored block holds all of the recording's channels."""
-    rate_hz, duration_s = channels[0].rate_hz, recording.duration_s
-    shape = len(channels), len(samples.sample_range(rate_hz, 0, duration_s))
-    signals_uv = np.empty(shape, dtype=np.float32)
-    for start_s in range(0, math.ceil(duration_s), 60):
+def _read(
+    recording: Recording, channels: list[Channel], rows: int, rate_hz: float
+) -> NDArray[np.float32]:
+    """The channels' samples, then zeros up to ``rows``.
+
+    A minute is read at a time, since every stored block holds all of the recording's channels.
+    """
+    duration_s = recording.duration_s
+    signals_uv = np.zeros((rows, len(samples.sample_range(rate_hz, 0, duration_s))), np.float32)
+    for start_s in range(0, math.ceil(duration_s) if channels else 0, 60):
         stop_s = min(start_s + 60, duration_s)
         wanted = samples.sample_range(rate_hz, start_s, stop_s)
         for row, values_uv in enumerate(samples.read(recording, start_s, stop_s, channels)):

@@ -7,6 +7,7 @@ from annotation.erp import prepared
 from annotation.erp.models import Epochs, Ica
 from annotation.erp.names import meant
 from annotation.erp.plans import Plan
+from annotation.erp.preparation.inclusion import too_few_trials
 from annotation.studies.models import Study
 
 
@@ -14,7 +15,7 @@ def subject_rows(study: Study, plan: Plan) -> list[dict[str, Any]]:
     """One row for each subject of the plan, in a fixed number of queries."""
     ids = [each.subject.pk for each in plan.subjects]
     all_epochs = prepared.epochs_of(study).in_bulk()
-    too_few = prepared.too_few_trials(list(all_epochs.values()), plan.protocol)
+    too_few = too_few_trials(list(all_epochs.values()), plan.protocol)
     icas = Ica.objects.only("suggestions", "chosen").in_bulk(ids)
     rows = []
     for each in plan.subjects:

@@ -96,3 +96,17 @@ def test_epochs_outlast_settings_that_were_stored_without_the_newer_ones(manager
     oddball.prepare()
     oddball.change(settings={"bad_channels": "interpolate"}, cursor="extremum")
     assert oddball.subjects()[0]["prepared"]
+
+
+def test_the_recorded_reference_gets_a_signal_once_it_is_replaced(manager):
+    labels = [f"{name}-Cz" for name in WHOLE_SCALP if name != "Cz"]
+    oddball = OddballStudy(manager, subjects=1, electrodes=labels).with_targets()
+    oddball.prepare()
+    recorded = prepared.load_epochs(oddball.ids[0])
+    assert "Cz" not in recorded.electrodes
+    oddball.change(settings={"reference": "average"})
+    oddball.prepare()
+    at_cz_uv = prepared.load_epochs(oddball.ids[0], ["Cz"]).data_uv[:, 0]
+    np.testing.assert_allclose(
+        at_cz_uv, -recorded.data_uv.sum(axis=1) / len(WHOLE_SCALP), atol=1e-3
+    )

@@ -1,0 +1,45 @@
+"""The paragraph on how a study's epochs were prepared, and who was left out."""
+
+from collections import Counter
+from dataclasses import replace
+
+from analysis.erp.preparation.wording import describe
+from annotation.erp.models import Epochs, Ica, Protocol
+from annotation.erp.plans import live_subjects
+from annotation.studies.models import Study
+
+
+def preparation_methods(study: Study, protocol: Protocol, usable: list[Epochs]) -> str:
+    settings = protocol.settings
+    if usable and settings.resample_hz:  # Never up: a slower recording sets the rate.
+        settings = replace(settings, resample_hz=usable[0].rate_hz)
+    sentences = [describe(settings)]
+    if removed := [len(each.removed) for each in usable if each.removed is not None]:
+        reviewed = Ica.objects.filter(pk__in=[each.pk for each in usable]).exclude(chosen=None)
+        sentences.append(
+            f"Components were reviewed by eye for {reviewed.count()} of {len(removed)} subjects, "
+            f"and {sum(removed)} were removed in all."
+        )
+    reasons = [why for each in usable for why in each.all_reasons]
+    dropped = Counter(reason for why in reasons for reason in why)
+    detail = ", ".join(f"{reason}: {count}" for reason, count in dropped.most_common())
+    sentences.append(
+        f"Of {len(reasons):,} trials, {sum(not why for why in reasons):,} were kept"
+        + (f" (reasons for dropping: {detail})." if detail else ".")
+    )
+    if protocol.least_trials:
+        which = ", ".join(protocol.least_trials_conditions) or "each condition"
+        sentences.append(f"A subject needed {protocol.least_trials} kept trials of {which}.")
+    if mended := [each for each in usable if each.interpolated]:
+        named = "; ".join(
+            f"{', '.join(each.interpolated)} in {each.subject.name}" for each in mended
+        )
+        sentences.append(f"These electrodes were interpolated: {named}.")
+    unused, live = study.subjects.filter(epochs=None), live_subjects(study)
+    for cause, subjects in (
+        ("for want of usable trials", unused.filter(pk__in=live)),
+        ("because the recording was purged", unused.exclude(pk__in=live)),
+    ):
+        if names := [each.name for each in subjects]:
+            sentences.append(f"Left out {cause}: {', '.join(names)}.")
+    return " ".join(sentences)
