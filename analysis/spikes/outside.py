@@ -16,6 +16,8 @@ _ONSET = ("onset_s", "onset", "start_s", "start")
 _DURATION = ("duration_s", "duration")
 _CHANNEL = ("channel", "derivation", "electrode")
 _STRENGTH = ("strength", "probability", "confidence", "score")
+_DROPPED = "dropped"
+_YES, _NO = ("true", "yes", "1"), ("false", "no", "0")
 
 
 class Known(NamedTuple):
@@ -31,6 +33,7 @@ class Imported(NamedTuple):
     peak_s: float
     channel: str
     strength: float | None
+    dropped: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ def read_detections(data: bytes, name: str, recordings: Sequence[Known]) -> Impo
     time = table.column(*(_ONSET if by_onset else _PEAK))
     duration = table.optional_column(*_DURATION) if by_onset else None
     channel, strength = table.optional_column(*_CHANNEL), table.optional_column(*_STRENGTH)
+    dropped = table.optional_column(_DROPPED)
 
     names = _by_name(recordings)
     rows = []
@@ -74,8 +78,19 @@ def read_detections(data: bytes, name: str, recordings: Sequence[Known]) -> Impo
         label = row.optional_text(channel) or ""
         if len(label) > MAX_CHANNEL_LENGTH:
             raise row.error(channel, f"a channel has at most {MAX_CHANNEL_LENGTH} characters")
-        rows.append(Imported(known.id, peak_s, label, row.optional_number(strength)))
-    return ImportedTable(rows, list(table.warnings))
+        is_dropped = _is_yes(row, dropped)
+        rows.append(Imported(known.id, peak_s, label, row.optional_number(strength), is_dropped))
+    warnings = list(table.warnings)
+    if count := sum(one.dropped for one in rows):
+        warnings.append(f"{count:,} are marked as dropped, and count only if they are restored.")
+    return ImportedTable(rows, warnings)
+
+
+def _is_yes(row: Row, column: int | None) -> bool:
+    word = (row.optional_text(column) or "no").casefold()
+    if word not in _YES + _NO:
+        raise row.error(column, f"{quote(word)} is neither true nor false")
+    return word in _YES
 
 
 def _stem(name: str) -> str:

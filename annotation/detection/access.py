@@ -14,6 +14,7 @@ from annotation.recordings import access as recording_access
 from annotation.recordings.models import Recording
 from annotation.studies import access as study_access
 from annotation.studies.models import CLOSED, Study
+from annotation.studies.segments import study_segments
 
 SCORES_THIS_EEG = (
     "You score this EEG in a study that is still open, so what detectors and models make of it "
@@ -62,6 +63,40 @@ def usable_models(user: Any) -> QuerySet[FittedModel]:
     managed = study_access.memberships(user).filter(is_manager=True)
     unblinded = managed.filter(Q(is_scorer=False) | Q(study__phase=CLOSED))
     return FittedModel.objects.filter(study__in=unblinded.values("study"))
+
+
+def may_review(user: Any, found: DetectionSet) -> bool:
+    """Of those who may see a recording's set, only its dataset's managers may change it."""
+    return found.recording is None or recording_access.manages(user, found.recording.dataset_id)
+
+
+def set_to_change(user: Any, set_id: UUID) -> DetectionSet:
+    found = detection_set(user, set_id)
+    if found.recording is not None:
+        recording_access.require_manager(user, found.recording.dataset_id)
+    return found
+
+
+def sole_recording(study: Study) -> list[UUID]:
+    """The recording that all of a study's segments are cut from, or none."""
+    ids = list(study_segments(study).order_by().values_list("recording", flat=True).distinct()[:2])
+    return ids if len(ids) == 1 else []
+
+
+def sets_to_judge(study: Study, user: Any) -> QuerySet[DetectionSet]:
+    """The study's own, and those of its sole recording if the user may read that."""
+    if user is None:
+        return study.detection_sets.all()
+    readable = recording_access.visible_recordings(user).filter(pk__in=sole_recording(study))
+    return DetectionSet.objects.filter(Q(study=study) | Q(recording__in=readable))
+
+
+def may_read_search_job(user: Any, job: Job) -> bool:
+    """For a job on a recording, or on a study's set."""
+    if job.params["recording"]:
+        return may_read_recording_job(user, job)
+    member = study_access.unblinded_for_job(user, job)
+    return member is not None and not hidden_because(member.study, user)
 
 
 def may_read_recording_job(user: Any, job: Job) -> bool:

@@ -4,6 +4,9 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
+from typing import NamedTuple
+
+from django.db import transaction
 
 from analysis.electrodes import identify
 from analysis.montages.derivations import Derivations
@@ -12,6 +15,7 @@ from analysis.spikes.judging import SAME_ALARM_S
 from analysis.spikes.referencing import largest_electrode
 from annotation.accounts.models import User
 from annotation.core.errors import Conflict
+from annotation.detection.cutting import cuts_around
 from annotation.detection.models import Detection, DetectionSet
 from annotation.detection.sources import (
     live_segments,
@@ -19,48 +23,75 @@ from annotation.detection.sources import (
     segment_finder,
     why_unusable,
 )
+from annotation.reader.rows import Rows
 from annotation.recordings.models import Recording
 from annotation.spikes.events import Proposal, add_candidates, candidate_obstacle
 from annotation.spikes.models import Mark
+from annotation.studies.locks import lock
 from annotation.studies.models import Segment, Study
+from annotation.studies.segments import add_segments
 
 MAX_CANDIDATES = 1000
 _BOX_S = 0.2
 _Montages = Callable[[Recording], list[list[str]]]
+_Placed = list[tuple[Detection, Segment]]
 
 
-def add_to_events(found: DetectionSet, actor: User, limit: int) -> int:
-    """Propose the ``limit`` highest ranked in the segments; returns how many of them are new."""
-    study = found.study
-    if study is None:
-        raise Conflict("These detections are of a whole recording. Run the detector in a study.")
+class Added(NamedTuple):
+    """The new candidates, the kept ones that lie in no segment, and the new segments."""
+
+    candidates: int
+    outside: int
+    segments: int
+
+
+@transaction.atomic
+def add_to_events(
+    found: DetectionSet, study: Study, actor: User, limit: int, cut_segments: bool = False
+) -> Added:
+    """Propose the ``limit`` highest ranked of those that are kept and lie in the segments."""
+    lock(study)
     if obstacle := candidate_obstacle(study):
         raise Conflict(obstacle)
+    kept = list(found.kept_detections())
+    cuts = []
+    if cut_segments and found.recording is not None:
+        cuts = cuts_around(study, found.recording, [one.peak_s for one in kept[:limit]])
+    if cuts:
+        add_segments(study, cuts, actor)
+    find = segment_finder(live_segments(study))
+    placed = [(one, segment) for one in kept for segment in find(one.recording_id, one.peak_s)[:1]]
+    if kept and not placed and found.recording is not None:
+        raise Conflict("None of these candidates lies in a segment of that study.")
+    proposals = _proposals(study, placed, limit)
+    added = add_candidates(study, actor, proposals)
+    return Added(added, len(kept) - len(placed), len(cuts))
+
+
+def _proposals(study: Study, placed: _Placed, limit: int) -> list[Proposal]:
     marks = Mark.objects.filter(member__study=study, deleted=False)
     marked = sorted(marks.values_list("channel", flat=True))
-    draw, montages = random.Random(study.seed), cache(_montages)
+    draw, montages, spelled = random.Random(study.seed), cache(_montages), Rows()
     proposals: list[Proposal] = []
-    for detection, segment in _distinct(found, study):
+    for detection, segment in _distinct(placed):
         if len(proposals) == limit:
             break
         like = draw.choice(marked) if marked else None
-        if channel := _channel(detection, segment.recording, montages, like):
+        if channel := _channel(detection, segment.recording, montages, spelled, like):
             duration_s = min(_BOX_S, segment.duration_s)
             onset_s = detection.peak_s - segment.start_s - duration_s / 2
             onset_s = min(max(onset_s, 0.0), segment.duration_s - duration_s)
             proposals.append(Proposal(segment, onset_s, duration_s, channel))
-    return add_candidates(study, actor, proposals)
+    return proposals
 
 
-def _distinct(found: DetectionSet, study: Study) -> Iterator[tuple[Detection, Segment]]:
+def _distinct(placed: _Placed) -> Iterator[tuple[Detection, Segment]]:
     """By rank, and once for each discharge even if the tool listed it on every channel."""
-    find = segment_finder(live_segments(study))
     taken_s: dict[Segment, list[float]] = defaultdict(list)
-    for detection in found.detections.all():
-        for segment in find(detection.recording_id, detection.peak_s)[:1]:
-            if all(abs(detection.peak_s - time_s) >= SAME_ALARM_S for time_s in taken_s[segment]):
-                taken_s[segment].append(detection.peak_s)
-                yield detection, segment
+    for detection, segment in placed:
+        if all(abs(detection.peak_s - time_s) >= SAME_ALARM_S for time_s in taken_s[segment]):
+            taken_s[segment].append(detection.peak_s)
+            yield detection, segment
 
 
 def _montages(recording: Recording) -> list[list[str]]:
@@ -70,12 +101,14 @@ def _montages(recording: Recording) -> list[list[str]]:
 
 
 def _channel(
-    detection: Detection, recording: Recording, montages: _Montages, like: str | None
+    detection: Detection, recording: Recording, montages: _Montages, spelled: Rows, like: str | None
 ) -> str | None:
     """A row that shows the detection, from the same montage as a scorer's mark if possible."""
     available = montages(recording)
     if why_unusable(recording):
-        return detection.channel if any(detection.channel in rows for rows in available) else None
+        label = spelled.label(recording, detection.channel)
+        return label if any(label in rows for rows in available) else None
+    like = like and spelled.label(recording, like)
     named = _electrodes(detection.channel)
     electrode = largest_electrode(recording_source(recording), detection.peak_s, named)
     for rows in [rows for rows in available if like in rows] + available:

@@ -10,7 +10,8 @@ from analysis.errors import InputError
 from analysis.figures.detector import performance_figure
 from analysis.spikes.judging import SAME_ALARM_S, Alarm, Performance, Span, is_discharge, judge
 from annotation.core.plain import fingerprint
-from annotation.detection.models import DetectionSet
+from annotation.detection import access
+from annotation.detection.models import Detection, DetectionSet
 from annotation.detection.sets import merit
 from annotation.detection.sources import patient_numbers, segment_finder, why_unusable
 from annotation.jobs.run import Run
@@ -56,9 +57,8 @@ class _Bench:
             Alarm(self.index[box.segment_id], box.onset_s + box.duration_s / 2) for box in boxes
         ]
 
-    def detections(self, found: DetectionSet) -> list[Alarm]:
+    def detections(self, detections: Sequence[Detection]) -> list[Alarm]:
         find = segment_finder(self.panel.segments)
-        detections = list(found.detections.all())
         weakest = min(filter(np.isfinite, map(merit, detections)), default=0.0)
         return [
             Alarm(self.index[segment.pk], one.peak_s - segment.start_s, max(merit(one), weakest))
@@ -69,12 +69,19 @@ class _Bench:
 
 def judge_detectors(run: Run, study: Study, options: dict[str, Any]) -> Findings:
     panel = load_panel(study)
-    chosen = list(study.detection_sets.filter(pk__in=options["detection_sets"]).reverse())
+    offered = access.sets_to_judge(study, run.job.owner)
+    chosen = list(offered.filter(pk__in=options["detection_sets"]).reverse())
     if len(chosen) < len(set(options["detection_sets"])):
         raise InputError("One of the sets of detections has been deleted.")
     for found in chosen:
         _require_coverage(found, panel.segments)
-    inputs_hash = fingerprint(panel.inputs_hash, [found.inputs_hash for found in chosen])
+    include_dropped = options.get("include_dropped", False)
+    dropped = [
+        [] if include_dropped else list(found.detections.filter(dropped=True).values_list("rank"))
+        for found in chosen
+    ]
+    hashes = [found.inputs_hash for found in chosen]
+    inputs_hash = fingerprint(panel.inputs_hash, hashes, *([dropped] if any(dropped) else []))
     if not panel.scorers or not panel.segments:
         reason = "There is no consensus to judge against, because no scores have been submitted."
         return Findings(reason, [], inputs_hash, {"explanation": reason}, included=panel.included)
@@ -83,7 +90,8 @@ def judge_detectors(run: Run, study: Study, options: dict[str, Any]) -> Findings
     detectors = {}
     for done, (name, found) in enumerate(zip(_unique_names(chosen), chosen, strict=True)):
         run.progress(0.6 * done / len(chosen), "Judging the detectors")
-        detectors[name] = bench.judge(bench.detections(found))
+        judged = found.detections.all() if include_dropped else found.kept_detections()
+        detectors[name] = bench.judge(bench.detections(list(judged)))
     by_marks = {
         one.pseudonym: bench.judge(
             bench.middles(m for m in panel.marks if m.member_id == one.pk), one
@@ -105,9 +113,10 @@ def judge_detectors(run: Run, study: Study, options: dict[str, Any]) -> Findings
         inputs_hash=inputs_hash,
         summary={
             "minutes": bench.minutes.sum(),
+            "include_dropped": include_dropped,
             "detectors": [
-                {"detection_set": found.pk, **row}
-                for found, row in zip(chosen, _summaries(detectors), strict=True)
+                {"detection_set": found.pk, "dropped": len(ranks), **row}
+                for found, ranks, row in zip(chosen, dropped, _summaries(detectors), strict=True)
             ],
             "scorers_by_marks": _summaries(by_marks),
             "scorers_by_scores": _summaries(by_scores),
@@ -122,7 +131,7 @@ def judge_detectors(run: Run, study: Study, options: dict[str, Any]) -> Findings
             "clustering within patients."
         ),
         included=panel.included,
-        warnings=list(_warnings(study, bench, chosen)),
+        warnings=[*_human_help(chosen, include_dropped), *_warnings(study, bench, chosen)],
     )
 
 
@@ -245,6 +254,20 @@ def _summaries(judged: dict[str, Performance]) -> list[dict[str, Any]]:
     ]
 
 
+def _human_help(chosen: Sequence[DetectionSet], include_dropped: bool) -> Iterator[str]:
+    for found in chosen:
+        candidates = counted(found.dropped, "candidate")
+        if found.dropped and include_dropped:
+            yield f"“{found.name}” is judged with the {candidates} dropped in review."
+        elif found.dropped:
+            yield (
+                f"“{found.name}” is judged without the {candidates} dropped in review, so its "
+                "figures are those of the detector and its reviewer together."
+            )
+        if found.examples:
+            yield f"“{found.name}” includes its own examples, which a person chose."
+
+
 def _warnings(study: Study, bench: _Bench, chosen: Sequence[DetectionSet]) -> Iterator[str]:
     if bench.patients.max() == 0:
         yield "All the EEG is of one patient, so the intervals say nothing of other patients."
@@ -259,7 +282,7 @@ def _warnings(study: Study, bench: _Bench, chosen: Sequence[DetectionSet]) -> It
     unusable = sum(bool(why_unusable(segment.recording)) for segment in bench.panel.segments)
     if unusable and not all(found.is_imported for found in chosen):
         yield (
-            f"The built-in detector cannot search {counted(unusable, 'segment')}, and the "
+            f"A detector that runs here cannot search {counted(unusable, 'segment')}, and the "
             "discharges there count as missed."
         )
     for found in chosen:

@@ -3,6 +3,7 @@ import uuid
 from django.db import models
 
 from analysis.spikes.outside import MAX_CHANNEL_LENGTH
+from analysis.spikes.plugins import MAX_NAME_LENGTH
 from annotation.recordings.models import Recording
 from annotation.studies.models import Study
 
@@ -32,8 +33,8 @@ class FittedModel(models.Model):
 class DetectionSet(models.Model):
     """What one detector found, either in a study's segments or in one whole recording.
 
-    ``searched`` lists ``[recording, start_s, stop_s]`` for the built-in detector. An imported
-    set has none, and is taken to cover every segment.
+    ``searched`` lists ``[recording, start_s, stop_s]``. An imported set has none, and is taken
+    to cover every segment. ``count`` includes the detections that were ``dropped`` in review.
     """
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
@@ -48,6 +49,11 @@ class DetectionSet(models.Model):
     ranked_by = models.ForeignKey(FittedModel, models.PROTECT, null=True, related_name="+")
     inputs_hash = models.CharField(max_length=64)
     versions = models.JSONField()
+    plugin = models.CharField("the plug-in that searched", max_length=MAX_NAME_LENGTH, blank=True)
+    examples = models.PositiveIntegerField("how many a search for similar used", null=True)
+    warnings = models.JSONField(default=list)
+    dropped = models.PositiveIntegerField(default=0)
+    waveforms_hash = models.CharField("of the EEG that they show", max_length=64, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -66,6 +72,21 @@ class DetectionSet(models.Model):
     def is_imported(self) -> bool:
         return self.searched is None
 
+    @property
+    def origin(self) -> str:
+        if self.is_imported:
+            return "imported"
+        if self.examples is not None:
+            return "similar"
+        return "plug-in" if self.plugin else "built-in"
+
+    @property
+    def kept(self) -> int:
+        return self.count - self.dropped
+
+    def kept_detections(self) -> "models.QuerySet[Detection]":
+        return self.detections.filter(dropped=False)
+
 
 class Detection(models.Model):
     """``peak_s`` counts from the recording's first sample. Rank 1 is the likeliest spike."""
@@ -80,6 +101,7 @@ class Detection(models.Model):
     channel = models.CharField(max_length=MAX_CHANNEL_LENGTH, blank=True)
     strength = models.FloatField(null=True)
     predicted_score = models.FloatField(null=True)
+    dropped = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["rank"]
@@ -89,3 +111,27 @@ class Detection(models.Model):
 
     def __str__(self) -> str:
         return f"{self.channel} at {self.peak_s:g} s"
+
+
+class Waveform(models.Model):
+    """A detection's `analysis.spikes.shapes.Shape`. Arrays are little-endian float32, in µV."""
+
+    detection = models.OneToOneField(Detection, models.CASCADE, primary_key=True)
+    focus_group = models.CharField("the focus, and `positive` if it is", max_length=30)
+    trace = models.BinaryField()
+    electrodes = models.TextField("those of the field, with spaces between")
+    field = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Waveform at {self.focus_group}"
+
+
+class WorkerPlugin(models.Model):
+    """A detector that the workers have. The web server need not have its package."""
+
+    name = models.CharField(max_length=MAX_NAME_LENGTH, primary_key=True)
+    package = models.TextField()
+    version = models.TextField()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,9 +1,11 @@
 from dataclasses import replace
 from typing import Any
 
+from celery.signals import worker_ready
 from django.dispatch import receiver
 
-from annotation.detection import access, options, sets
+from annotation.detection import access, options, plugins, sets
+from annotation.detection.models import DetectionSet
 from annotation.jobs.registry import register_handler
 from annotation.recordings.models import Recording
 from annotation.recordings.signals import purged
@@ -25,7 +27,8 @@ def _needs_segments(study: Study) -> str | None:
 
 
 def _needs_detections(study: Study) -> str | None:
-    if not study.detection_sets.exists():
+    of_recording = DetectionSet.objects.filter(recording__in=access.sole_recording(study))
+    if not study.detection_sets.exists() and not of_recording.exists():
         return "Detect spikes or import another tool's detections first."
     return _needs_events(study)
 
@@ -75,9 +78,10 @@ _ANALYSES = (
         run=f"{_HERE}.detector_result.detect_in_study",
         options=options.DetectorOptions,
         obstacle=_needs_segments,
+        uses_opinions=lambda options: False,
     ),
     Analysis(
-        kind="detector-evaluation",
+        kind=sets.EVALUATION,
         study_kind=KIND,
         title="Judge detectors against the panel",
         description=(
@@ -100,6 +104,15 @@ register_handler(
     f"{_HERE}.searching.detect_in_recording",
     may_read=access.may_read_recording_job,
 )
+register_handler(
+    sets.SIMILAR_SEARCH, f"{_HERE}.similar.search", may_read=access.may_read_search_job
+)
+register_handler("similar-part", f"{_HERE}.similar.run_part")
+register_handler(
+    sets.WAVEFORMS, f"{_HERE}.gallery.waveforms.prepare", may_read=access.may_read_search_job
+)
+register_handler("waveforms-part", f"{_HERE}.gallery.waveforms.run_part")
+worker_ready.connect(plugins.announce_at_start)
 
 
 @receiver(purged)

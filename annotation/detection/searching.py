@@ -1,36 +1,42 @@
-"""Running the detector over stored EEG, in parts that any worker can take."""
+"""Running a detector over stored EEG, in parts that any worker can take."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from analysis.errors import InputError
 from analysis.prediction.model import Model
 from analysis.prediction.waveforms import Box, Waveform, Waveforms, cut_waveforms
-from analysis.spikes.detector import PIECE_S, scan
+from analysis.spikes import detector
+from analysis.spikes.detector import PIECE_S
+from analysis.spikes.plugins import Found, Plugin
+from analysis.spikes.referencing import Source, largest_electrode
 from annotation.core.plain import fingerprint
 from annotation.detection import access, sets
 from annotation.detection.models import Detection, DetectionSet, FittedModel
-from annotation.detection.sources import recording_source, signal_identity
-from annotation.jobs.run import Run
-from annotation.recordings.models import Recording
+from annotation.detection.plugins import chosen_plugin
+from annotation.detection.sources import (
+    Searched,
+    ready_recordings,
+    recording_source,
+    signal_identity,
+)
+from annotation.jobs.run import Part, Run
 
 PART_S = 30 * PIECE_S
+MAX_DETECTIONS = 500_000
 _SCORED_AT_ONCE = 250
 _PEAK_REACH_S = 0.03
 _COLUMNS = ("recording_id", "peak_s", "channel", "strength", "predicted_score")
 
-
-class Searched(NamedTuple):
-    recording: str
-    start_s: float
-    stop_s: float
+Scan = Callable[[Source, Searched], Iterable[Sequence[Found]]]
+"""Gives what is found in each successive minute of a span."""
 
 
 def detect_in_recording(run: Run) -> dict[str, Any]:
-    (recording,) = _ready([run.params["recording"]]).values()
+    (recording,) = ready_recordings([run.params["recording"]]).values()
     whole = Searched(str(recording.pk), 0.0, recording.duration_s)
     stored, _ = search(run, [whole], run.params, recording=recording)
     return {"detection_set": stored.pk, "detections": stored.count}
@@ -41,12 +47,37 @@ def search(
 ) -> tuple[DetectionSet, list[Detection]]:
     """Fan the spans out, and store what is found as a set with the job's id, best first."""
     model = model_for(run, options["model"]) if options["model"] else None
-    settings = {"threshold": options["threshold"], "model": options["model"]}
-    parts = run.fan_out("detector-part", [{**settings, "spans": part} for part in _parts(spans)])
-    recordings = _ready({span.recording for span in spans})
-    detections = []
+    plugin = chosen_plugin(options)
+    settings = {"threshold": options["threshold"], "model": options["model"], "plugin": plugin}
+    parts = run.fan_out("detector-part", [{**settings, "spans": part} for part in in_parts(spans)])
+    packages = {tuple(part.result) for part in parts if part.result}
+    if len(packages) > 1:
+        raise InputError(f"The workers have different versions of “{plugin}”. Make them the same.")
+    detections, signals = gather(parts, spans)
+    name = plugin or f"Built-in, strength ≥ {options['threshold']:g}"
+    stored = sets.store(
+        detections,
+        dict(packages),
+        id=run.job.pk,
+        name=name + (", ranked" if model else ""),
+        searched=spans,
+        threshold=None if plugin else options["threshold"],
+        plugin=plugin,
+        ranked_by=model,
+        inputs_hash=fingerprint(signals, model and model.document, *packages),
+        **owner,
+    )
+    return stored, detections
+
+
+def gather(parts: Sequence[Part], spans: Sequence[Searched]) -> tuple[list[Detection], list[Any]]:
+    """What the parts found, unsaved, and what identifies the signal that they searched."""
+    recordings = ready_recordings(span.recording for span in spans)
+    detections: list[Detection] = []
     for part in parts:
         arrays = part.arrays
+        if len(detections) + len(arrays["peak_s"]) > MAX_DETECTIONS:
+            raise InputError(f"The search gave more than {MAX_DETECTIONS:,} detections.")
         for key, peak_s, channel, strength, score in zip(
             *(arrays[name].tolist() for name in _COLUMNS), strict=True
         ):
@@ -55,23 +86,12 @@ def search(
                     recording=recordings[key],
                     peak_s=peak_s,
                     channel=channel,
-                    strength=strength,
+                    strength=None if math.isnan(strength) else strength,
                     predicted_score=None if math.isnan(score) else score,
                 )
             )
-    name = f"Built-in, strength ≥ {options['threshold']:g}" + (", ranked" if model else "")
     signals = [[signal_identity(recordings[span.recording]), *span[1:]] for span in spans]
-    stored = sets.store(
-        detections,
-        id=run.job.pk,
-        name=name,
-        searched=spans,
-        threshold=options["threshold"],
-        ranked_by=model,
-        inputs_hash=fingerprint(signals, model and model.document),
-        **owner,
-    )
-    return stored, detections
+    return detections, signals
 
 
 def model_for(run: Run, model_id: str) -> FittedModel:
@@ -83,30 +103,57 @@ def model_for(run: Run, model_id: str) -> FittedModel:
     return model
 
 
-def run_part(run: Run) -> None:
+def run_part(run: Run) -> list[str] | None:
+    """Returns a plug-in's package and version."""
+    if name := run.params.get("plugin"):
+        plugin = Plugin(name)
+        scan_part(run, lambda source, span: plugin.scan(source, span.start_s, span.stop_s))
+        return [plugin.installed.package, plugin.installed.version]
+
+    def scan(source: Source, span: Searched) -> Iterator[list[Found]]:
+        pieces = detector.scan(source, span.start_s, span.stop_s, run.params["threshold"])
+        return map(as_found, pieces)
+
+    scan_part(run, scan)
+    return None
+
+
+def as_found(rows: Iterable[detector.Detection]) -> list[Found]:
+    return [Found(row.peak_s, row.derivation, row.strength, row.channel) for row in rows]
+
+
+def scan_part(run: Run, scan: Scan) -> None:
+    """Search the spans of a part, and hand what is found to the parent job."""
     spans = [Searched(*span) for span in run.params["spans"]]
-    recordings = _ready({span.recording for span in spans})
+    recordings = ready_recordings(span.recording for span in spans)
     pieces = sum(math.ceil((span.stop_s - span.start_s) / PIECE_S) for span in spans)
+    model_id = run.params.get("model")
     rows: list[tuple[str, float, str, float]] = []
     waveforms: list[Waveform | None] = []
     done = 0
     for span in spans:
         source = recording_source(recordings[span.recording])
-        found = []
-        for piece in scan(source, span.start_s, span.stop_s, run.params["threshold"]):
+        found: list[Found] = []
+        for piece in scan(source, span):
             found += piece
             done += 1
             run.progress(0.9 * done / pieces, "Searching for spikes")
-        rows += [(span.recording, one.peak_s, one.derivation, one.strength) for one in found]
-        if run.params["model"]:
-            boxes = [peak_box(one.peak_s, one.channel) for one in found]
+        for one in found:
+            strength = math.nan if one.strength is None else one.strength
+            rows.append((span.recording, one.peak_s, one.channel, strength))
+        if model_id:
+            boxes = [peak_box(one.peak_s, _electrode(one, source)) for one in found]
             waveforms += cut_waveforms(source, span.start_s, span.stop_s, boxes)
     scores = np.full(len(rows), np.nan)
-    if run.params["model"]:
-        model = Model.from_document(model_for(run, run.params["model"]).document)
+    if model_id:
+        model = Model.from_document(model_for(run, model_id).document)
         scores = predict_each(run, model, waveforms)
     columns = [[row[index] for row in rows] for index in range(4)]
     run.save_arrays(dict(zip(_COLUMNS, [*columns, scores], strict=True)))
+
+
+def _electrode(found: Found, source: Source) -> str:
+    return found.focus or found.channel or largest_electrode(source, found.peak_s) or ""
 
 
 def peak_box(peak_s: float, channel: str) -> Box:
@@ -124,16 +171,7 @@ def predict_each(run: Run, model: Model, waveforms: Sequence[Waveform | None]) -
     return scores
 
 
-def _ready(ids: Iterable[str]) -> dict[str, Recording]:
-    wanted = set(ids)
-    ready = Recording.objects.filter(pk__in=wanted, state=Recording.State.READY)
-    found = {str(recording.pk): recording for recording in ready.prefetch_related("channels")}
-    if len(found) < len(wanted):
-        raise InputError("A recording was deleted or purged while it was being searched.")
-    return found
-
-
-def _parts(spans: Sequence[Searched]) -> Iterator[list[Searched]]:
+def in_parts(spans: Sequence[Searched]) -> Iterator[list[Searched]]:
     """Long spans cut up and short ones put together, into about half an hour each."""
     part: list[Searched] = []
     filled_s = 0.0

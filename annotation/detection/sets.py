@@ -8,6 +8,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
+from analysis.errors import InputError
 from analysis.spikes.outside import Known, read_detections
 from annotation.accounts.models import User
 from annotation.audit.log import record
@@ -25,7 +26,10 @@ from annotation.studies.locks import lock
 from annotation.studies.models import Study
 
 STUDY_DETECTOR = "detector"
+EVALUATION = "detector-evaluation"
 RECORDING_DETECTOR = "recording-detector"
+SIMILAR_SEARCH = "similar-search"
+WAVEFORMS = "detection-waveforms"
 TRACES_FIGURE = "candidates"
 
 
@@ -35,10 +39,15 @@ def merit(detection: Detection) -> float:
     return next((value for value in known if value is not None), -math.inf)
 
 
-def store(detections: list[Detection], **fields: Any) -> DetectionSet:
+def store(
+    detections: list[Detection], packages: dict[str, str] | None = None, **fields: Any
+) -> DetectionSet:
     """Save a set, and rank ``detections`` in place. Equals keep their order."""
     stored = DetectionSet.objects.create(
-        count=len(detections), versions=software_versions(), **fields
+        count=len(detections),
+        dropped=sum(one.dropped for one in detections),
+        versions=software_versions() | (packages or {}),
+        **fields,
     )
     detections.sort(key=lambda one: (merit(one), one.strength or 0), reverse=True)
     for rank, detection in enumerate(detections, start=1):
@@ -77,16 +86,55 @@ def import_table(
 
 
 @transaction.atomic
-def start_on_recording(recording: Recording, actor: User, options: dict[str, Any]) -> Job:
+def start_on_recording(
+    recording: Recording, actor: User, options: dict[str, Any], kind: str = RECORDING_DETECTOR
+) -> Job:
     if reason := why_unusable(recording):
         raise Conflict(reason)
     params = {"recording": recording.pk, **options}
-    return enqueue(RECORDING_DETECTOR, params, actor, recording.dataset_id)
+    return enqueue(kind, params, actor, recording.dataset_id)
+
+
+def start_on_set(found: DetectionSet, actor: User, kind: str, **options: Any) -> Job:
+    """A job about a set, which whoever may see the set may follow."""
+    params = {"detection_set": found.pk, "recording": found.recording_id, **options}
+    scope = found.recording.dataset_id if found.recording else found.study_id
+    return enqueue(kind, params, actor, scope)
+
+
+def set_of(job: Job) -> DetectionSet:
+    found = DetectionSet.objects.filter(pk=job.params["detection_set"]).first()
+    if found is None:
+        raise InputError("The detections have been deleted.")
+    return found
 
 
 def recording_jobs(recordings: list[Recording]) -> QuerySet[Job]:
     ids = [str(recording.pk) for recording in recordings]
-    return Job.objects.filter(kind=RECORDING_DETECTOR, params__recording__in=ids)
+    return Job.objects.filter(
+        kind__in=(RECORDING_DETECTOR, SIMILAR_SEARCH), params__recording__in=ids
+    )
+
+
+@transaction.atomic
+def review(found: DetectionSet, actor: User, ranks: list[int], dropped: bool) -> int:
+    """Drop detections, or keep them again; returns how many changed. No row is deleted."""
+    locked = DetectionSet.objects.select_for_update(no_key=True).filter(pk=found.pk)
+    before = locked.values_list("dropped", flat=True).first()
+    named = found.detections.filter(rank__in=ranks)
+    if unknown := set(ranks) - set(named.values_list("rank", flat=True)):
+        raise InputError(f"This set has no detection of rank {min(unknown)}.")
+    changed = named.exclude(dropped=dropped).update(dropped=dropped)
+    found.dropped = (before or 0) + (changed if dropped else -changed)
+    if changed:
+        locked.update(dropped=found.dropped)
+        action = "detections.dropped" if dropped else "detections.restored"
+        record(actor, action, found.pk, found.study_id, after={"count": changed})
+        judged = {"detectors": [{"detection_set": str(found.pk)}]}
+        results = Result.objects.filter(kind=EVALUATION, outdated="", summary__contains=judged)
+        results = results.exclude(summary__contains={"include_dropped": True})
+        results.update(outdated="Detections that it judges have since been dropped or restored.")
+    return changed
 
 
 @transaction.atomic
@@ -108,7 +156,8 @@ def forget(recordings: list[Recording]) -> None:
     detections.delete()
     for found in holding:
         found.count = found.detections.count()
-        found.save(update_fields=["count"])
+        found.dropped = found.detections.filter(dropped=True).count()
+        found.save(update_fields=["count", "dropped"])
     for recording in recordings:
         searched = {"recordings": [str(recording.pk)]}
         results = Result.objects.filter(kind=STUDY_DETECTOR, summary__contains=searched)

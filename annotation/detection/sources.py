@@ -2,19 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 from uuid import UUID
 
 import numpy as np
 
+from analysis.caseless import fold
+from analysis.electrodes import zero_electrode
 from analysis.errors import InputError
 from analysis.montages.derivations import Derivations
 from analysis.prediction.waveforms import Box, Waveform, cut_waveforms
 from analysis.spikes.referencing import Source, scalp_channels
+from annotation.detection.models import DetectionSet
 from annotation.recordings import samples
+from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Recording
 from annotation.spikes.models import Event
 from annotation.studies.models import Segment, Study
 from annotation.studies.segments import study_segments
+
+
+class Searched(NamedTuple):
+    recording: str
+    start_s: float
+    stop_s: float
 
 
 def recording_source(recording: Recording) -> Source:
@@ -24,8 +35,14 @@ def recording_source(recording: Recording) -> Source:
     def read(start_s: float, stop_s: float, wanted: Sequence[int]) -> list[np.ndarray]:
         return samples.read(recording, start_s, stop_s, [channels[index] for index in wanted])
 
-    electrodes, rates_hz = [one.electrode for one in channels], [one.rate_hz for one in channels]
-    return Source(electrodes, rates_hz, recording.duration_s, read)
+    return Source(
+        electrodes=[one.electrode for one in channels],
+        rates_hz=[one.rate_hz for one in channels],
+        duration_s=recording.duration_s,
+        read=read,
+        reference=zero_electrode(recording.channels.all()),
+        joins_s=joins_between(recording, 0, recording.duration_s),
+    )
 
 
 def why_unusable(recording: Recording) -> str | None:
@@ -45,7 +62,7 @@ def signal_identity(recording: Recording) -> list[object]:
 def patient_of(recording: Recording) -> str:
     """Without a patient code, a recording and its exact copies are taken for one patient."""
     if recording.patient_code:
-        return f"code {recording.patient_code}"
+        return f"code {fold(recording.patient_code)}"
     return f"samples {recording.fingerprint or recording.pk}"
 
 
@@ -60,6 +77,39 @@ def live_segments(study: Study) -> list[Segment]:
     """With their recordings and channels; no practice, repeats or purged recordings."""
     ready = study_segments(study).filter(recording__state=Recording.State.READY)
     return list(ready.prefetch_related("recording__channels"))
+
+
+def merged_spans(segments: Sequence[Segment]) -> list[Searched]:
+    """Segments that touch or overlap are searched as one, so that nothing is found twice."""
+    spans: list[Searched] = []
+    for segment in sorted(segments, key=lambda one: (one.recording_id, one.start_s)):
+        span = Searched(
+            str(segment.recording_id), segment.start_s, segment.start_s + segment.duration_s
+        )
+        if spans and spans[-1].recording == span.recording and span.start_s <= spans[-1].stop_s:
+            spans[-1] = spans[-1]._replace(stop_s=max(spans[-1].stop_s, span.stop_s))
+        else:
+            spans.append(span)
+    first = {str(one.recording_id): one.position for one in reversed(segments)}
+    return sorted(spans, key=lambda span: first[span.recording])
+
+
+def eeg_of(found: DetectionSet) -> tuple[list[Searched], dict[str, Recording]]:
+    """The EEG that a set's readers may see, and its recordings by id, with their channels."""
+    if found.study is not None:
+        segments = live_segments(found.study)
+        return merged_spans(segments), {str(one.recording_id): one.recording for one in segments}
+    recordings = ready_recordings([str(found.recording_id)])
+    return [Searched(key, 0.0, one.duration_s) for key, one in recordings.items()], recordings
+
+
+def ready_recordings(ids: Iterable[str]) -> dict[str, Recording]:
+    wanted = set(ids)
+    ready = Recording.objects.filter(pk__in=wanted, state=Recording.State.READY)
+    found = {str(recording.pk): recording for recording in ready.prefetch_related("channels")}
+    if len(found) < len(wanted):
+        raise InputError("A recording was deleted or purged while it was being searched.")
+    return found
 
 
 def segment_finder(segments: Sequence[Segment]) -> Callable[[UUID, float], list[Segment]]:

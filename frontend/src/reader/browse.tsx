@@ -1,6 +1,10 @@
-/** A whole recording for its managers: annotations, and cutting segments into a draft study. */
+/** A whole recording for its managers: annotations, cutting segments, and finding similar waves. */
 import { computed, signal, useSignal } from "@preact/signals";
+import { useMemo } from "preact/hooks";
+import { FindSimilar } from "../detection/find-similar";
+import { linkedCandidate } from "../detection/linked";
 import { get, getAll } from "../lib/api";
+import { Marking } from "../spikes/marking";
 import { grouped, pair } from "./commands";
 import { Cutter } from "./cutter";
 import { PlaceKeeper } from "./place";
@@ -24,6 +28,8 @@ export class Browsing implements Task {
   readonly dragsAllRows = true;
   readonly notes = signal<ShownBox[]>([]);
   readonly cuts = signal<ShownBox[]>([]);
+  /** The detection that this page was opened to show. */
+  readonly candidate = signal<ShownBox[]>([]);
   /** The stretch that would be cut next. */
   readonly stretch = signal<Box | null>(null);
   private readonly selectedId = signal<string | null>(null);
@@ -33,7 +39,7 @@ export class Browsing implements Task {
   readonly boxes = computed((): ShownBox[] => {
     const stretch = this.stretch.value;
     const chosen = stretch ? [{ ...stretch, tone: "mark" as const, tag: lasting(stretch) }] : [];
-    return [...this.cuts.value, ...this.notes.value, ...chosen];
+    return [...this.cuts.value, ...this.notes.value, ...this.candidate.value, ...chosen];
   });
 
   readonly selected = computed(
@@ -92,31 +98,69 @@ export async function openRecording(recording: Recording) {
   keeper.restore(view);
   const at_s = Number.parseFloat(new URLSearchParams(location.search).get("at") ?? "");
   if (Number.isFinite(at_s)) view.centreOn(at_s);
+  const linked = linkedCandidate(recording.id);
+  if (linked) {
+    task.candidate.value = [linked.box];
+    task.pick(linked.box.id);
+    view.show(linked.box);
+  }
   keeper.keep(view, task);
   const reload = async () => {
     view.layouts.value = (await get<Layouts>(`${path}layouts/`)).layouts;
   };
+  const back = linked?.back ?? { href: `/${path}`, label: recording.name };
+  return <Browser task={task} recording={recording} back={back} reload={reload} />;
+}
+
+interface BrowserProps {
+  task: Browsing;
+  recording: Recording;
+  back: { href: string; label: string };
+  reload: () => Promise<void>;
+}
+
+/** The reader with one of two tools: cutting segments, or boxing examples to search with. */
+function Browser({ task, recording, back, reload }: BrowserProps) {
+  const isBoxing = useSignal(new URLSearchParams(location.search).get("tool") === "similar");
+  const examples = useMemo(() => new Marking(task.view, [], () => {}), [task]);
+  const switchTool = () => {
+    isBoxing.value = !isBoxing.value;
+  };
+  const help = isBoxing.value
+    ? "Drag a box around one or more discharges, then search the whole recording for their like."
+    : "Drag across the page to choose a stretch, then add it to a draft study as a segment.";
   return (
     <Reader
-      view={view}
-      task={task}
+      view={task.view}
+      task={isBoxing.value ? examples : task}
       title={recording.name}
-      back={{ href: `/${path}`, label: recording.name }}
+      back={back}
       montages={{ reload }}
-      help={
-        <p>Drag across the page to choose a stretch, then add it to a draft study as a segment.</p>
-      }
-      panel={annotations.length > 0 && <Notes task={task} />}
+      help={<p>{help}</p>}
+      panel={task.notes.value.length > 0 && <Notes task={task} />}
     >
-      <Cutter task={task} recording={recording} />
+      {isBoxing.value ? (
+        <FindSimilar examples={examples} recording={recording.id} onClose={switchTool} />
+      ) : (
+        <>
+          <Cutter task={task} recording={recording} />
+          <button type="button" onClick={switchTool}>
+            Find similar…
+          </button>
+        </>
+      )}
     </Reader>
   );
 }
 
+function caseless(text: string): string {
+  return text.normalize("NFKC").toUpperCase().toLowerCase();
+}
+
 function Notes({ task }: { task: Browsing }) {
   const search = useSignal("");
-  const wanted = search.value.trim().toLowerCase();
-  const found = task.notes.value.filter(({ tag }) => tag?.toLowerCase().includes(wanted));
+  const wanted = caseless(search.value.trim());
+  const found = task.notes.value.filter(({ tag }) => caseless(tag ?? "").includes(wanted));
   const upcoming = found.findIndex((note) => note.onset_s >= task.view.position_s.value);
   const latest = Math.max(0, found.length - LISTED_NOTES);
   const first = upcoming < 0 ? latest : Math.min(latest, Math.max(0, upcoming - 10));

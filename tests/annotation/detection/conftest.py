@@ -1,9 +1,14 @@
 import csv
 import io
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from analysis.simulate.clinical import simulate_recording
+from annotation.recordings.datasets import default_dataset
+from annotation.recordings.importing import store_signals
 from annotation.results import storing
 from annotation.studies.models import Study
 from tests.support.cast import run_jobs
@@ -45,6 +50,28 @@ def draw_each_figure_once(monkeypatch):
     render = storing.render
     monkeypatch.setattr(
         storing, "render", lambda figure, kind: render(figure, kind) if kind == "svg" else b""
+    )
+
+
+@pytest.fixture(scope="session")
+def two_foci():
+    """Simulated: 30 s with four spikes at T4, and then 30 s with three at F3."""
+    right = simulate_recording(1, 30, spikes=[0.9] * 4, look_alikes=0, focus="T4")
+    left = simulate_recording(2, 30, spikes=[0.9] * 3, look_alikes=0, focus="F3")
+    return SimpleNamespace(
+        labels=right.labels,
+        signals_uv=np.hstack([right.signals_uv, left.signals_uv]),
+        right_s=[spike.peak_s for spike in right.spikes],
+        left_s=[30 + spike.peak_s for spike in left.spikes],
+    )
+
+
+@pytest.fixture
+def store_two_foci(manager, two_foci):
+    """Stores it as a recording; takes the further arguments of `store_signals`."""
+    dataset = default_dataset(manager.user)
+    return lambda **options: store_signals(
+        "simulated.edf", two_foci.labels, 256, two_foci.signals_uv, dataset, **options
     )
 
 

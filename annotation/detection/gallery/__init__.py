@@ -1,0 +1,1 @@
+"""The gallery in which a set of detections is reviewed."""
