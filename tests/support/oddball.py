@@ -35,10 +35,10 @@ def oddball_recording(user, name, target, electrodes=MIDLINE, seed=0):
 class OddballStudy(ErpStudy):
     """Recordings run-1, run-2 ... whose targets are 1, 2 ..., under the oddball preset."""
 
-    def __init__(self, manager, subjects=2, electrodes=MIDLINE):
+    def __init__(self, manager, subjects=2, electrodes=MIDLINE, recordings=None):
         self.manager = manager
         numbers = range(1, subjects + 1)
-        self.recordings = [
+        self.recordings = recordings or [
             oddball_recording(manager.user, f"run-{n}", n, electrodes, seed=n) for n in numbers
         ]
         self.path, self.ids = study_of(manager, self.recordings)

@@ -6,8 +6,6 @@ from typing import Literal
 from analysis.electrodes import EARS
 from analysis.errors import InputError
 
-FEWEST_FOR_INTERPOLATION = 8
-
 FilterKind = Literal["fir", "butterworth"]
 Reference = Literal["recorded", "mastoids", "average", "electrodes"]
 BadChannels = Literal["leave_out", "interpolate"]

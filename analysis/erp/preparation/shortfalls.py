@@ -7,10 +7,11 @@ from statistics import median
 from typing import Any
 
 from analysis.electrodes import EARS, is_scalp
-from analysis.erp.preparation.settings import FEWEST_FOR_INTERPOLATION, Preset, Settings
+from analysis.erp.preparation.settings import Preset, Settings
 
 FEWEST_FOR_ICA = 5
 FEWEST_FOR_AVERAGE = 8
+FEWEST_FOR_INTERPOLATION = 8
 _NAMES_SHOWN = 4
 _NEAR_MASTOIDS = ("TP9", "TP10")
 

@@ -1,6 +1,6 @@
 """The preparation in words, for a paper's methods section."""
 
-from analysis.erp.preparation.settings import FEWEST_FOR_INTERPOLATION, Settings
+from analysis.erp.preparation.settings import Settings
 
 
 def describe(settings: Settings) -> str:
@@ -10,7 +10,6 @@ def describe(settings: Settings) -> str:
         _reference(settings),
         _epochs(settings),
         _ica(settings),
-        _interpolation(settings),
         _rules(settings),
     ]
     return " ".join(sentence for sentence in sentences if sentence)
@@ -58,15 +57,6 @@ def _ica(settings: Settings) -> str:
     return (
         "Each subject's epochs were decomposed by extended Infomax ICA "
         f"(up to {settings.ica_components} components)."
-    )
-
-
-def _interpolation(settings: Settings) -> str:
-    if settings.bad_channels != "interpolate":
-        return ""
-    return (
-        "Any electrode marked bad was interpolated by spherical splines, provided that "
-        f"{FEWEST_FOR_INTERPOLATION} good ones were left."
     )
 
 

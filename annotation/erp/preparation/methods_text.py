@@ -34,7 +34,7 @@ def preparation_methods(study: Study, protocol: Protocol, usable: list[Epochs]) 
         named = "; ".join(
             f"{', '.join(each.interpolated)} in {each.subject.name}" for each in mended
         )
-        sentences.append(f"These electrodes were interpolated: {named}.")
+        sentences.append(f"Bad electrodes were interpolated by spherical splines: {named}.")
     unused, live = study.subjects.filter(epochs=None), live_subjects(study)
     for cause, subjects in (
         ("for want of usable trials", unused.filter(pk__in=live)),

@@ -42,7 +42,7 @@ def test_an_interpolated_electrode_is_that_of_mne(manager, reference):
 
     mended = prepared.load_epochs(oddball.ids[0], whole.electrodes)
     np.testing.assert_allclose(mended.data_uv, expected.get_data(), atol=0.01)
-    assert "interpolated: F7, Pz in S01." in prepared.layout(oddball.study).methods
+    assert "splines: F7, Pz in S01." in prepared.layout(oddball.study).methods
 
 
 def test_too_few_kept_trials_leave_a_subject_out_but_keep_its_epochs(manager):

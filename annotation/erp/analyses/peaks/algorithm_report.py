@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.agreement.wording import counted
 from analysis.erp.concordance.levels import natural_order
@@ -14,7 +15,7 @@ from analysis.erp.peaks.picks import PAPER_LOWEST_HZ
 from analysis.figures.peaks_trials import averages_with_latencies
 from annotation.erp import prepared
 from annotation.erp.analyses.peaks import common
-from annotation.erp.analyses.peaks.subject_picks import PeakRun, SubjectRun
+from annotation.erp.analyses.peaks.subject_picks import SubjectRun
 from annotation.erp.analyses.wording import listed
 from annotation.erp.models import Protocol
 from annotation.results.findings import Plot, Section, Table
@@ -131,18 +132,13 @@ def warnings(name: str, runs: _Runs, protocol: Protocol, peaks: _Summary) -> Ite
 
 def _kept_share(runs: _Runs, peak: str) -> float:
     """WVLT's amplitude at the paper's lowest frequency, over that of the average; else NaN."""
-    pairs_uv = []
-    for each in runs:
-        one = each.peaks[peak]
-        compared = one.picks.present & one.defining
-        if one.lowest_hz == PAPER_LOWEST_HZ and compared.any():
-            pairs_uv.append((one.picks.amplitude_uv[compared].mean(), _on_average_uv(each, one)))
-    found_uv, average_uv = np.reshape(pairs_uv, (-1, 2)).sum(axis=0)
-    return float(found_uv / average_uv) if average_uv else np.nan
-
-
-def _on_average_uv(subject: SubjectRun, peak: PeakRun) -> float:
-    return float(np.interp(peak.start_s, subject.epochs.times_s, peak.average_uv))
+    found_uv = average_uv = 0.0
+    for one in (each.peaks[peak] for each in runs):
+        if one.lowest_hz == PAPER_LOWEST_HZ:
+            compared = one.picks.present & one.defining
+            found_uv += one.picks.amplitude_uv[compared].sum()
+            average_uv += one.at_start_uv[compared].sum()
+    return found_uv / average_uv if average_uv else np.nan
 
 
 def averages_section(runs: _Runs, protocol: Protocol, source: str) -> Section:
@@ -195,33 +191,34 @@ def baseline_section(name: str, runs: _Runs) -> Section:
         )
     rows = []
     for each in runs:
+        conditions = np.array(each.epochs.conditions)
         for peak, one in each.peaks.items():
-            noise = one.on_baseline
-            rows.append(
-                [
-                    each.name,
-                    peak,
-                    int(one.picks.answered.sum()),
-                    int(one.picks.present.sum()),
-                    common.shown(_mean_uv(one.picks)),
-                    None if noise is None else int(noise.present.sum()),
-                    common.shown(_mean_uv(noise)),
-                    common.shown(_on_average_uv(each, one)),
-                ]
-            )
-    columns = ["Subject", "Peak", "Trials", "Found", "Mean amplitude (µV)"]
+            for condition in sorted(set(conditions[one.picks.answered]), key=natural_order):
+                among = one.picks.answered & (conditions == condition)
+                cells = [*_found(one.picks, among), *_found(one.on_baseline, among)]
+                on_average = common.shown(one.at_start_uv[among].mean())
+                rows.append([each.name, peak, str(condition), int(among.sum()), *cells, on_average])
+    columns = ["Subject", "Peak", "Condition", "Trials", "Found", "Mean amplitude (µV)"]
     columns += ["Found on the baseline", "Mean on the baseline (µV)", "On the average (µV)"]
     note = (
         "The baseline is short and its mean was removed, so the noise at the peak's latency is "
-        "usually larger still. The last column is the average of the trials that define the peak, "
-        "at the starting latency."
+        "usually larger still. The last column is the average of the same trials at the starting "
+        "latency."
     )
     return Section(
         title,
         f"{name} also searched the same trials before the stimulus, where there is no response. "
         "What it reports there comes from the background EEG alone.",
-        [Table("baseline", "By subject", columns, rows, note)],
+        [Table("baseline", "By subject and condition", columns, rows, note)],
     )
+
+
+def _found(picks: PeakPicks | None, among: NDArray[np.bool_]) -> list[Any]:
+    """How often the peak was found in these trials, and its mean amplitude."""
+    if picks is None:
+        return [None, None]
+    amplitudes_uv = picks.amplitude_uv[picks.present & among]
+    return [len(amplitudes_uv), common.shown(common.mean_and_sd(amplitudes_uv)[0])]
 
 
 def trials_section(name: str, runs: _Runs, layout: prepared.Layout) -> Section:

@@ -24,6 +24,7 @@ class PeakRun:
 
     start_s: where the search started; NaN if the average has no such peak.
     average_uv: the average of the trials that define the peak, which are ``defining``.
+    at_start_uv: each trial's EEG at ``start_s``; NaN without one.
     on_baseline: None if the baseline is too short, or nothing was searched for.
     lowest_hz: that of WVLT's filter.
     """
@@ -32,6 +33,7 @@ class PeakRun:
     is_corrected: bool
     average_uv: Floats
     defining: NDArray[np.bool_]
+    at_start_uv: Floats
     picks: PeakPicks
     on_baseline: PeakPicks | None
     lowest_hz: float | None
@@ -81,8 +83,9 @@ def run_on_subject(
     absent = Picks(*np.full((2, len(trials_uv)), np.nan))
     peaks = {}
     for peak, start_s in starts_s.items():
-        noise = None
+        noise, at_start_uv = None, np.full(len(used), np.nan)
         if peak in centres_s:
+            at_start_uv[used] = trials_uv[:, np.abs(epochs.times_s - start_s).argmin()]
             # The baseline is so short that the filter's default, which follows the length, is fair.
             alike = {**settings, "lowest_hz": lowest_hz.get(peak), "kept_fraction": None}
             algorithm = _algorithm(method, alike, {peak: masks[peak]})
@@ -94,6 +97,7 @@ def run_on_subject(
             is_corrected=peak in corrected_s,
             average_uv=trials_uv[defining[peak][used]].mean(axis=0),
             defining=defining[peak],
+            at_start_uv=at_start_uv,
             picks=of_picked(found.get(peak, absent), centres_s.get(peak)),
             on_baseline=None if noise is None else of_picked(noise),
             lowest_hz=lowest_hz.get(peak),

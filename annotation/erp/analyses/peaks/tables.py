@@ -21,7 +21,7 @@ _Tested = tuple[list[str], Comparison, Sequence[str]]
 
 def descriptive(result: Concordance, baselines_uv: Mapping[str, Mapping[str, list]]) -> Table:
     """The paper's Table 1. `baselines_uv` has, by algorithm and peak, each subject's mean."""
-    rows = []
+    rows: list[list[str | None]] = []
     for peak in result.peaks:
         cells = []
         for method in result.methods:

@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from matplotlib.figure import Figure
 
 from annotation.erp import prepared
 from annotation.erp.picks import read_methods
+from annotation.recordings.models import Recording
 from tests.support.cast import run_jobs
 from tests.support.oddball import P3_S, OddballStudy
 
@@ -132,3 +134,24 @@ def test_only_new_work_and_not_a_new_phase_overtakes_a_result(oddball, manager, 
     after = run(oddball, "peak_agreement")
     manager.post(oddball.path + "advance/")
     assert [is_flagged(result) for result in (driv, before, after)] == [False, True, False]
+
+
+def test_on_real_recordings_wvlt_returns_the_p3_of_the_targets(manager, real_data, monkeypatch):
+    monkeypatch.setattr(Figure, "savefig", lambda *args, **options: None)
+    folder = real_data / "erp/oddball"
+    files = [SimpleUploadedFile(one.name, one.read_bytes()) for one in folder.glob("*_*.*")]
+    job = manager.post("recordings/", {"files": files}, format="multipart")["job"]
+    run_jobs()
+    imported = [row["id"] for row in manager.get(f"jobs/{job}/")["result"]["recordings"]]
+    oddball = OddballStudy(manager, recordings=Recording.objects.filter(pk__in=imported))
+    report = oddball.upload("conditions", (folder / "targets.csv").read_text())
+    assert report["columns"] == ["other (638 trials)", "target (100 trials)"]
+    oddball.change(picked_conditions=[])
+    oddball.prepare()
+
+    latencies, baseline, _ = (section["items"][-1] for section in run(oddball, "wvlt")["sections"])
+
+    assert all(400 < row[1] < 600 for row in latencies["rows"])
+    targets = np.array([(row[5], row[-1]) for row in baseline["rows"] if row[2] == "target"])
+    assert len(targets) == 6
+    assert targets[:, 0].mean() == pytest.approx(targets[:, 1].mean(), rel=0.15)
