@@ -110,7 +110,7 @@ def _ap_and_the_rest(source: Derivations, ap: Montage) -> list[Montage]:
     rest = _rest(source, chains)
     if sum(map(len, chains)) < _FEWEST_AP_ROWS or not 0 < len(rest) <= _MOST_EXTRA_ROWS:
         return []
-    return [Montage("ap-and-rest", "AP bipolar and the rest", _with_ecg(source, [*chains, rest]))]
+    return [Montage("ap-and-rest", "AP and the rest", _with_ecg(source, [*chains, rest]))]
 
 
 def _neighbouring_contacts(source: Derivations, ap: Montage) -> list[Montage]:

@@ -6,6 +6,8 @@ import type { Browsing, Recording } from "./browse";
 import { Dialog, useAttempt } from "./dialog";
 import { clock } from "./timeline";
 import { Menu } from "./toolbar";
+import type { Span } from "./types";
+import type { View } from "./view";
 
 interface StoredSegment {
   id: string;
@@ -18,6 +20,7 @@ type Draft = Recording["drafts"][number];
 
 const LENGTHS_S = [5, 10, 20, 30, 60, 120, 300];
 const SAME_S = 0.01;
+const SHORTEST_S = 0.5;
 const NEW_STUDY = "new";
 
 export function Cutter({ task, recording }: { task: Browsing; recording: Recording }) {
@@ -55,11 +58,7 @@ export function Cutter({ task, recording }: { task: Browsing; recording: Recordi
       await refresh();
     });
 
-  const position_s = task.view.position_s.value;
-  const { onset_s, duration_s } = task.stretch.value ?? {
-    onset_s: position_s,
-    duration_s: Math.min(length_s.value, recording.duration_s - position_s),
-  };
+  const { onset_s, duration_s } = task.stretch.value ?? fromThisPage(task.view, length_s.value);
   const selectedCut = task.cuts.value.find((cut) => cut === task.selected.value);
   const isAdded = task.cuts.value.some(
     (cut) => Math.abs(cut.onset_s - onset_s) + Math.abs(cut.duration_s - duration_s) < SAME_S,
@@ -145,6 +144,16 @@ export function Cutter({ task, recording }: { task: Browsing; recording: Recordi
       {isNaming.value && <NewStudy onMade={made} onClose={() => choose(study.value)} />}
     </>
   );
+}
+
+/** A stretch from the page's start, which stops at the next join or at the recording's end. */
+function fromThisPage(view: View, length_s: number): Span {
+  const position_s = view.position_s.value;
+  const { joins_s, duration_s: end_s } = view.timeline.at(position_s);
+  const last_s = joins_s.findLast((join_s) => join_s < position_s + SHORTEST_S) ?? 0;
+  const onset_s = Math.max(position_s, last_s);
+  const stop_s = joins_s.find((join_s) => join_s > onset_s) ?? end_s;
+  return { onset_s, duration_s: Math.min(length_s, stop_s - onset_s) };
 }
 
 function NewStudy({ onMade, onClose }: { onMade: (draft: Draft) => void; onClose: () => void }) {
