@@ -34,13 +34,16 @@ def test_inspect_prints_the_fixed_json(run, tmp_path):
     status, out, _ = run("inspect", write(tmp_path / "a.edf", data), "--json")
     low, high = (pytest.approx(end / 10) for end in (counts(1).min(), counts(1).max()))
     channel = {"label": "EEG T7-Ref", "electrode": "T3", "kind": "eeg", "unit": "uV"}
+    channel["name"] = "T7"
     assert (status, json.loads(out)) == (
         0,
         {
             "duration_s": 6,
-            "channels": [channel | {"rate_hz": 100, "min": low, "max": high}],
+            "channels": [channel | {"rate_hz": 100, "bad": False, "min": low, "max": high}],
+            "reference": None,
             "annotations": [{"onset_s": 0.5, "duration_s": 2, "text": "note"}],
             "gaps": [{"onset_s": 3, "duration_s": 2}],
+            "joins_s": [],
             "warnings": ["The unit is blank for EEG T7-Ref; µV is assumed."],
         },
     )
@@ -81,3 +84,17 @@ def test_import_gives_the_recordings_to_a_user_or_to_administrators(run, test_da
     run("import", path, "--user", "m", "--dataset", "Ward")
     assert access.visible_recordings(user).get().dataset.name == "Ward"
     assert "no account named" in run("import", path, "--user", "nobody")[2]
+
+
+def test_both_commands_take_a_rate_a_unit_and_an_encoding(run, test_database, tmp_path):
+    rows = "".join(f"{value}\n" for value in counts(1)[0])
+    path = write(tmp_path / "a.txt", f"Лоб\n{rows}".encode("cp1251"))
+    options = ("--rate", 200, "--unit", "µV", "--encoding", "cp1251")
+    out = run("inspect", path, *options)[1]
+    assert out.startswith("2 s, 1 channels") and "Лоб" in out
+    assert run("import", path)[0] == 1
+    assert run("import", path, *options)[0] == 0
+    assert "add --again" in run("import", path, *options)[2]
+    run("import", path, *options, "--again")
+    stored = [(one.duration_s, one.channels.get().label) for one in Recording.objects.all()]
+    assert stored == [(2, "Лоб")] * 2

@@ -32,3 +32,27 @@ def notes_of(description):
 
 def gaps_of(description):
     return [(gap["onset_s"], gap["onset_s"] + gap["duration_s"]) for gap in description["gaps"]]
+
+
+def spans_of(description):
+    return [
+        (round(note["onset_s"], 4), round(note["duration_s"], 4), note["text"])
+        for note in description["annotations"]
+    ]
+
+
+def column_of(description, key):
+    return [channel[key] for channel in description["channels"]]
+
+
+def warned(description, words):
+    return any(words in warning for warning in description["warnings"])
+
+
+def stored_samples(description):
+    """The samples of an imported recording, in their shown units."""
+    from annotation.recordings import samples
+    from annotation.recordings.models import Recording
+
+    recording = Recording.objects.get(id=description["id"])
+    return samples.read(recording, 0, recording.duration_s)
