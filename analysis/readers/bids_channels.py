@@ -5,14 +5,17 @@ from collections import defaultdict
 from analysis.readers import units
 from analysis.readers.files import Entry, Files
 from analysis.readers.source import Signal, Source, listed
+from analysis.tables import cells
 
 _INTRACRANIAL = ("SEEG", "ECOG", "DBS")
+_OTHER_TYPES = "MISC OTHER AUDIO EYEGAZE PUPIL GSR PPG REF RESP SYSCLOCK TEMP ADC DAC PD BIO"
 _KINDS = {
     **dict.fromkeys(("EEG", *_INTRACRANIAL), "eeg"),
     **dict.fromkeys(("ECG", "EKG"), "ecg"),
     **dict.fromkeys(("EOG", "HEOG", "VEOG"), "eog"),
     **dict.fromkeys(("TRIG", "STIM"), "trigger"),
     "EMG": "emg",
+    **dict.fromkeys(_OTHER_TYPES.split(), "other"),
 }
 
 
@@ -25,17 +28,19 @@ def describe_channels(source: Source, files: Files, entry: Entry) -> None:
     waiting: dict[str, list[int]] = defaultdict(list)
     for index, signal in enumerate(source.signals):
         waiting[_key(signal.label)].append(index)
-    unknown, disputed = [], []
+    unknown, strange, disputed = [], [], []
     for row in table.rows:
         if not waiting[_key(row.text(name))]:
             unknown.append(row.text(name))
             continue
         index = waiting[_key(row.text(name))].pop(0)
         signal = source.signals[index]
-        if stated := (row.optional_text(kind) or "").upper():
-            signal.kind = _KINDS.get(stated, "other")
-            if stated in _INTRACRANIAL:
-                source.intracranial.add(index)
+        stated = cells.header_key(row.optional_text(kind) or "").upper()
+        if stated and stated not in _KINDS:
+            strange.append(signal.label)
+        signal.kind = _KINDS.get(stated, signal.kind)
+        if stated in _INTRACRANIAL:
+            source.intracranial.add(index)
         quality = (row.optional_text(status) or "good").lower()
         if quality not in ("good", "bad"):
             raise row.error(status, "the status must be good, bad or n/a")
@@ -46,6 +51,7 @@ def describe_channels(source: Source, files: Files, entry: Entry) -> None:
     problems = (
         (unknown, "lists {}, which the recording does not have. Those rows were not used."),
         (unlisted, "does not list {}, which stayed as the recording has them."),
+        (strange, "gives a type that is not known for {}, which was not used."),
         (disputed, "gives another unit for {} than the recording, whose own unit was kept."),
     )
     source.warnings += [

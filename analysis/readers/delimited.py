@@ -12,6 +12,7 @@ from analysis.errors import InputError
 from analysis.readers import delimited_clock, limits
 from analysis.readers.delimited_clock import Clock
 from analysis.readers.delimited_layout import (
+    COMMENT,
     LONGEST_LINE,
     Layout,
     Role,
@@ -72,6 +73,8 @@ def read(files: Files) -> Source:
             f"Its sample numbers skip {lost:,} samples. The rest were laid end to end, so later "
             f"times are up to {lost / rate_hz:.3g} s early."
         )
+    if not layout.has_header:
+        warnings.append(f"The columns have no names; {len(signals)} were taken as channels of EEG.")
     others = [c.label for c in layout.columns if c.role in ("clock", "counter", "unused")]
     if others:
         warnings.append(f"These columns are not signals, and were left out: {listed(others, 12)}.")
@@ -198,7 +201,7 @@ def _rows(files: Files, layout: Layout, warnings: list[str]) -> Iterator[tuple[i
     with open_text(files.header) as file:
         lines = enumerate(iter(lambda: file.readline(LONGEST_LINE), ""), 1)
         for number, line in islice(lines, layout.skipped_lines, None):
-            if not line.strip(" \t\n,;\x1a") or line.startswith(("%", "#")):
+            if not line.strip(" \t\n,;\x1a") or COMMENT.match(line):
                 continue
             row = split(line, layout.delimiter)
             if short_line or any(cell.strip() for cell in row[width:]):

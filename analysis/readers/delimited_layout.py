@@ -16,6 +16,7 @@ from analysis.readers.files import Entry
 from analysis.tables import cells
 
 LONGEST_LINE = 2**20
+COMMENT = re.compile(r"%|#(?![A-Z/0]+[!?]|N/A)")  # A spreadsheet's #DIV/0! is a damaged value.
 _SUFFIXES = (".txt", ".csv", ".tsv", ".asc")
 _CHARACTERS_SAMPLED = 200_000
 _LINES_SAMPLED = 400
@@ -105,11 +106,15 @@ def find_layout(entry: Entry) -> Layout | None:
     first = numeric[0]
     if rows[first] == [str(n) for n in range(width)] and width > 1:
         first = numeric[1]  # pandas numbers the columns that have no names.
-    above = [row for row in rows[:first] if any(row)]
-    header = _header(above[-1], width) if above else None
+    header, stated_units, first = _heading(rows[:first], width)
     preamble = "".join(lines[:first])
     body = [rows[index] for index in numeric if index >= first]
     columns = _columns(header, body)
+    for column, unit in zip(columns, stated_units, strict=False):
+        if column.role == "clock":
+            column.label += f" ({unit})" if unit else ""
+        elif column.role == "signal":
+            column.unit = unit or column.unit
     stated_rate, stated_unit = _RATE.search(preamble), _UNIT.search(preamble)
     rate_hz = None
     if stated_rate:
@@ -139,7 +144,31 @@ def _is_data(row: list[str]) -> bool:
     """Mostly numbers, beside perhaps a time of day or a marker's name."""
     filled = [cell for cell in row if not cells.is_missing(cell)]
     numbers = sum(cells.parse_number(cell) is not None for cell in filled)
-    return numbers > 0 and numbers >= len(filled) / 2 and not row[0].startswith(("%", "#"))
+    return numbers > 0 and numbers >= len(filled) / 2 and not COMMENT.match(row[0])
+
+
+def _heading(rows: list[list[str]], width: int) -> tuple[list[str] | None, list[str], int]:
+    """From the rows above the first good row of numbers: names, units, and where samples start.
+
+    Rows of missing values right above it are samples too.
+    """
+    first, stated_units = len(rows), []
+    for index, row in reversed(list(enumerate(rows))):
+        if not any(row):
+            continue
+        fits = len(row) == width
+        as_units = [units.normalise(text.decode(_bytes(cell)).strip("[]()")) for cell in row]
+        labels = [
+            one for one in row if not cells.is_missing(one) and cells.parse_number(one) is None
+        ]
+        has_units = set(as_units) & set(units.MICROVOLTS) or set(row) <= {"", "-"}
+        if fits and not stated_units and has_units:
+            stated_units = as_units
+        elif fits and not labels and row != [str(n) for n in range(width)]:
+            first = index
+        else:
+            return _header(row, width), stated_units, first
+    return None, stated_units, first
 
 
 def _header(row: list[str], width: int) -> list[str] | None:

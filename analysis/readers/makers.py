@@ -80,7 +80,7 @@ def _egi_raw(files: Files) -> Source:
 def _mff(files: Files) -> Source:
     _require("mffpy", "EGI MFF")
     is_own_folder = (mff_folder(files.header) or "").lower().endswith(".mff")
-    parts: dict[str, Entry | str] = {}
+    parts: dict[str, Entry] = {}
     for entry in files.beside():
         if _MFF_READ.fullmatch(entry.path.name):
             if entry.suffix == ".xml":
@@ -92,7 +92,17 @@ def _mff(files: Files) -> Source:
             files.belonging.append(entry)
     if missing := [name for name in _MFF_REQUIRED if f"rec.mff/{name}" not in parts]:
         raise InputError(f"Its {missing[0]} is missing. Add the whole .mff folder, or a zip of it.")
+    _check_mff_length(
+        *(files.read_text(parts[f"rec.mff/{name}.xml"]) for name in ("info", "epochs"))
+    )
     return open_with_mne(files, "EGI MFF", "mff", "rec.mff", parts)
+
+
+def _check_mff_length(info: str, epochs: str) -> None:
+    """MNE sets memory aside for every sample of a pause too, so the limit is checked first."""
+    per_second = 1e9 if re.search(r"<recordTime>[^<]*\.\d{9}", info) else 1e6
+    for end in re.findall(r"<endTime>\s*(\d{1,30})", epochs):
+        limits.check_duration(int(end) / per_second)
 
 
 def _curry(files: Files) -> Source:

@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support import eeg_files as make
+from tests.support import maker_files
 from tests.support.browser import assert_accessible
 from tests.support.eeg_files import counts, edf_bytes, write, write_all
 
@@ -61,3 +62,28 @@ def test_upload_correct_label_and_purge(server, open_page, tmp_path):
     assert [row["name"] for row in manager.api.list("recordings/")] == ["rec.vhdr"]
     page.get_by_role("link", name="Datasets").click()
     assert_accessible(page)
+
+
+def test_text_is_asked_for_its_rate_and_an_mff_folder_is_one_recording(server, open_page, tmp_path):
+    manager = server.user("uploader")
+    page = open_page(manager, "/recordings/")
+    rows = "".join(f"{value}\n" for value in counts(1)[0])
+    files = [write(tmp_path / "night.txt", f"[C3-A1]\n{rows}"), write(tmp_path / "notes.pdf", "%")]
+    page.get_by_label("Files or zips").set_input_files(files)
+    page.get_by_role("button", name="Upload").click()
+    expect(page.get_by_role("alert")).to_contain_text("give the sampling rate and the unit")
+
+    page.get_by_text("Options", exact=True).click()
+    page.get_by_label("Sampling rate").fill("100")
+    page.get_by_label("Unit of text files").select_option("uV")
+    page.get_by_label("Import again").check()
+    assert_accessible(page)
+    page.get_by_role("button", name="Upload").click()
+    expect(page.get_by_role("status")).to_contain_text("1 other file was left out: notes.pdf")
+
+    folder = maker_files.write_mff(tmp_path / "day.mff", [counts(33) / 10])
+    page.get_by_label("Or a whole folder").set_input_files(folder)
+    page.get_by_role("button", name="Upload").click()
+    expect(page.get_by_role("status")).to_contain_text("day.mff", timeout=60_000)
+    found = manager.api.get("recordings/")["results"]
+    assert [(one["name"], one["duration_s"]) for one in found] == [("day.mff", 4), ("night.txt", 4)]

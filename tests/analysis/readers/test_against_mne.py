@@ -23,7 +23,7 @@ KINDS |= {"seeg": "eeg", "ecog": "eeg"}
 
 # MNE calls a channel EEG unless the format states another type. We also go by these labels.
 TYPE_BY_LABEL = {
-    "ecg": r"E[CK]G\d?",
+    "ecg": r"(POL )?E[CK]G\d?(-Ref)?",
     "eog": r"[HV]?EOG\w*|E[12]-?M[12]",
     "emg": r"Chin1-Chin2",
     "other": r"SaO2|Event marker|Ergo-\w+|COUNTER|INTERPOLATED|GYROX|(RAW_)?CQ\w*"  # Not EEG.

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analysis.erp.preparation.events import is_bad
 from analysis.errors import InputError
+from analysis.events import is_bad
 from analysis.readers.inspection import inspect
 from tests.support import eeg_files as make
 from tests.support.eeg_files import counts, write, write_all

@@ -93,6 +93,12 @@ def test_what_cannot_be_read_is_refused_with_its_cause(tmp_path, files, cause):
         inspect(tmp_path)
 
 
+def test_an_mff_that_is_too_long_is_refused_from_its_header(tmp_path):
+    folder = make.write_mff(tmp_path / "a.mff", [counts(33)] * 2, pause_s=40 * 86_400)
+    with pytest.raises(InputError, match="the limit is 31 days"):
+        inspect(folder)
+
+
 def test_a_missing_package_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     with pytest.raises(InputError, match="pip install curryreader"):

@@ -73,8 +73,10 @@ PLAIN = table("Fz,Cz", *UV[:2])
         table("Fz (mV),Cz [mV]", *UV[:2] / 1000),
         table("", range(1, 601), np.arange(600) / 100, *UV[:2]),
         PLAIN + "3.5",
+        table("Fz,Cz\n[mV],mV", *UV[:2] / 1000),
+        table("Fz,Cz\nNaN,#N/A", *UV[:2, 1:]),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_table_as_people_save_it_gives_the_same_samples(tmp_path, content):
     found = inspect(write(tmp_path / "a.csv", content), GIVEN)
