@@ -123,7 +123,10 @@ class RecordingSerializer(Serializer):
 class RecordingChannelSerializer(Serializer):
     index = serializers.IntegerField()
     label = serializers.CharField()  # type: ignore[assignment]
-    electrode = serializers.CharField(allow_blank=True)
+    electrode = serializers.CharField(allow_blank=True, help_text="By its usual name: T3 for T7.")
+    reference = serializers.CharField(
+        allow_blank=True, help_text="The electrode that all of the EEG was recorded against."
+    )
     kind = serializers.CharField(help_text=", ".join(electrodes.KINDS))
     unit = serializers.CharField(allow_blank=True, help_text="Of samples, min and max.")
     recorded_unit = serializers.CharField(allow_blank=True, help_text="Of the file's values.")

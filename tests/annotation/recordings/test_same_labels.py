@@ -68,5 +68,7 @@ def test_naming_the_reference_gives_its_rows(manager, add):
     manager.patch(path + "channels/", {"reference": "nose"}, status=400)
     manager.patch(path + "channels/", {"reference": "cz"})
     assert ap_rows() == ["Fz-Cz", "Cz-Pz"]
+    assert [one["reference"] for one in manager.get(path)["channels"]] == ["Cz", "Cz", ""]
+    assert "recorded against Cz, so" in manager.page("/" + path)
     manager.patch(path + "channels/", {"reference": ""})
     assert ap_rows() == []
