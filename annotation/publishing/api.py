@@ -17,11 +17,11 @@ from annotation.core.api import (
     download,
     validated,
 )
+from annotation.core.errors import Conflict
 from annotation.publishing import report, tables
 from annotation.publishing.bids import archives
 from annotation.publishing.models import Archive
 from annotation.publishing.names import file_name
-from annotation.spikes.models import KIND as SPIKES
 from annotation.studies import access
 
 _TABLE_TYPES = {"csv": CSV_TYPE, "xlsx": XLSX_TYPE}
@@ -83,20 +83,22 @@ class ReportView(FileView):
 
 class BidsView(FileView):
     @extend_schema(
-        summary="Make a closed spike study's BIDS dataset",
+        summary="Make the BIDS dataset of a closed spike study, or of an ERP study with epochs",
         request=None,
         responses={202: JobStartedSerializer},
     )
     def post(self, request: Request, study_id: UUID) -> Response:
-        member = access.unblinded(request.user, study_id, SPIKES)
+        member = access.unblinded(request.user, study_id)
         return Response({"job": archives.start_export(member.study, member.user).pk}, status=202)
 
     @extend_schema(
         summary="Download the BIDS dataset, once made", responses={(200, "application/zip"): bytes}
     )
     def get(self, request: Request, study_id: UUID) -> StreamingHttpResponse:
-        study = access.unblinded(request.user, study_id, SPIKES).study
+        study = access.unblinded(request.user, study_id).study
         archive = get_object_or_404(Archive, study=study)
+        if archives.is_outdated(archive, study):
+            raise Conflict("The study has changed since the dataset was made. Make it again.")
         headers = {
             "Content-Length": archive.size,
             "Content-Disposition": content_disposition_header(True, file_name(study, "bids.zip")),

@@ -11,6 +11,9 @@ class Archive(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     study = models.OneToOneField(Study, models.CASCADE, related_name="+")
     size = models.BigIntegerField(help_text="In bytes.")
+    inputs_hash = models.CharField(
+        max_length=64, blank=True, default="", help_text="Of what can change after it is made."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

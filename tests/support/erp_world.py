@@ -20,7 +20,12 @@ class ErpWorld(World):
         study.prepare()
         method = Method.objects.create(study_id=study.id, kind="imported", name=MARKUP)
         self.ids |= {"subject_id": study.ids[0], "method_id": method.pk}
-        self.missing = {"api-erp-component-figure", "api-erp-cleaning", "api-erfia-areas"}
+        self.missing = {
+            "api-erp-component-figure",
+            "api-erp-cleaning",
+            "api-erfia-areas",
+            "api-bids",
+        }
 
     def colleague_works_on(self):
         self.study.pick(self.colleague, 0, "N2", 0.3)

@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.erp.characteristics import Value, describes_subjects
 from annotation.erp.analyses.wording import listed
+from annotation.erp.covariates import subject_covariates
 from annotation.erp.models import Epochs
 from annotation.erp.prepared import Layout
 from annotation.results.findings import Section, Table
@@ -20,10 +21,7 @@ def subjects_section(layout: Layout, names: Collection[str]) -> Section:
 
 
 def _characteristics(stored: Sequence[Epochs]) -> Table:
-    columns: dict[str, list[Value]] = {}
-    for epochs in stored:
-        for name, value in epochs.subject.covariates.items():
-            columns.setdefault(name, []).append(value)
+    columns = subject_covariates(stored)
     withheld = [name for name, values in columns.items() if not describes_subjects(name, values)]
     rows: list[list[Any]] = [["All subjects", len(stored), 100.0, None, None, None, None]]
     for name, values in columns.items():

@@ -12,9 +12,9 @@ from analysis.erp import fif
 from analysis.errors import InputError
 from analysis.tables.writing import write_csv
 from annotation.erp import prepared, review
+from annotation.erp.covariates import publishable_covariates
 from annotation.erp.models import Epochs
 from annotation.erp.prepared import Layout
-from annotation.erp.viewing.covariates import publishable_covariates
 
 _ABOUT = """\
 S01-ave.fif           one average per condition: mne.read_evokeds("S01-ave.fif")

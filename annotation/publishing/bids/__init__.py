@@ -1,1 +1,1 @@
-"""A closed spike study as a de-identified BIDS dataset."""
+"""A study as a de-identified BIDS dataset."""

@@ -17,6 +17,10 @@ from annotation.studies.models import Segment
 
 MOST_SAMPLES = 20_000_000  # in one file, which bounds a worker's memory
 
+_TASK = {
+    "TaskName": sidecars.TASK,
+    "TaskDescription": "Clinical EEG in which a panel scored possible epileptiform discharges.",
+}
 _TYPES = {"eeg": "EEG", "ecg": "ECG", "eog": "EOG", "emg": "EMG"}
 _CHANNEL_COLUMNS = ("name", "type", "units", "sampling_frequency", "status", "resolution")
 
@@ -29,7 +33,7 @@ class JudgedEvent:
 
 
 def exported_channels(recording: Recording) -> list[Channel]:
-    """The voltages. Triggers and other signals are no part of what the panel judged."""
+    """The voltages, without triggers and other signals."""
     return [one for one in recording.channels.all() if one.unit == "uV" and one.kind != "trigger"]
 
 
@@ -54,7 +58,7 @@ def run_files(
     stored = samples.read_stored(segment.recording, start_s, stop_s, channels)
     traces = [
         edf.Trace(label, channel.rate_hz, values, channel.gain * scale, channel.offset * scale)
-        for label, channel, values in zip(_labels(channels), channels, stored, strict=True)
+        for label, channel, values in zip(labels_of(channels), channels, stored, strict=True)
         for scale in [units.factor(channel.recorded_unit)]
     ]
     fastest = max(traces, key=lambda trace: trace.rate_hz)
@@ -74,20 +78,22 @@ def run_files(
     rows.sort(key=lambda row: row[0])
     file = edf.write_edf(traces, [(row[0], row[1], row[3]) for row in rows])
     channel_rows = [
-        [trace.label, _TYPES.get(one.kind, "MISC"), unit, one.rate_hz, _status(one), step_uv]
+        [trace.label, type_of(one), unit, one.rate_hz, _status(one), step_uv]
         for trace, one, unit, step_uv in zip(
             traces, channels, file.units, file.steps_uv, strict=True
         )
     ]
     return {
         "eeg.edf": file.content,
-        "eeg.json": sidecars.as_json(_description(channels, fastest.rate_hz, file.duration_s)),
+        "eeg.json": sidecars.as_json(
+            _TASK | description(channels, fastest.rate_hz, file.duration_s)
+        ),
         "channels.tsv": sidecars.tsv(_CHANNEL_COLUMNS, channel_rows),
         "events.tsv": sidecars.tsv(sidecars.EVENT_COLUMNS, rows),
     }
 
 
-def _labels(channels: Sequence[Channel]) -> list[str]:
+def labels_of(channels: Sequence[Channel]) -> list[str]:
     """Unique names of at most 16 ASCII characters: the electrode's, where that is known."""
     labels: list[str] = []
     for channel in channels:
@@ -123,11 +129,13 @@ def _status(channel: Channel) -> str:
     return "bad" if channel.bad else "good"
 
 
-def _description(channels: Sequence[Channel], rate_hz: float, duration_s: float) -> dict[str, Any]:
-    counts = Counter(_TYPES.get(channel.kind, "MISC") for channel in channels)
+def type_of(channel: Channel) -> str:
+    return _TYPES.get(channel.kind, "MISC")
+
+
+def description(channels: Sequence[Channel], rate_hz: float, duration_s: float) -> dict[str, Any]:
+    counts = Counter(map(type_of, channels))
     return {
-        "TaskName": sidecars.TASK,
-        "TaskDescription": "Clinical EEG in which a panel scored possible epileptiform discharges.",
         "SamplingFrequency": rate_hz,
         "RecordingDuration": duration_s,
         "RecordingType": "continuous",

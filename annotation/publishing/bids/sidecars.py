@@ -3,7 +3,7 @@
 import json
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from analysis.tables.cells import FORMULA
@@ -12,6 +12,9 @@ from annotation.publishing.procedure import Procedure
 from annotation.publishing.spike_exports import CONSENSUS
 from annotation.spikes.models import Design
 from annotation.studies.models import Study
+
+Content = str | bytes | Iterator[bytes]
+Files = Iterator[tuple[str, Content]]
 
 TASK = "spikes"
 DISCHARGE, NO_DISCHARGE, UNSCORED = "discharge", "no_discharge", "unscored"
@@ -48,25 +51,32 @@ _ABOUT = (
 
 
 def tsv(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    return "".join("\t".join(map(_cell, row)) + "\n" for row in [headers, *rows])
+    return "".join("\t".join(map(cell, row)) + "\n" for row in [headers, *rows])
 
 
 def as_json(value: Any) -> str:
     return json.dumps(value, indent=2, ensure_ascii=False) + "\n"
 
 
-def top_level(study: Study, design: Design, procedure: Procedure) -> dict[str, str]:
-    """The files that describe the whole dataset, by name."""
-    high = f"scores of {design.positive_from} or more, on a scale of 1 to {len(design.labels)}"
-    paragraphs = [study.name, _ABOUT, procedure.methods, procedure.included, *procedure.citations]
-    paragraphs += [f"{name}: {value}" for name, value in procedure.facts.items()]
-    description = {
+def dataset_description(study: Study) -> dict[str, Any]:
+    return {
         "Name": study.name,
         "BIDSVersion": "1.10.0",
-        "HEDVersion": "score_2.0.0",
         "DatasetType": "raw",
         "GeneratedBy": [{"Name": "EEG Panel", "Version": software_versions()["eegpanel"]}],
     }
+
+
+def readme(study: Study, about: Sequence[str], procedure: Procedure) -> str:
+    paragraphs = [study.name, *about, procedure.methods, procedure.included, *procedure.citations]
+    paragraphs += [f"{name}: {value}" for name, value in procedure.facts.items()]
+    return "\n\n".join(textwrap.fill(text, 100) for text in paragraphs) + "\n"
+
+
+def top_level(study: Study, design: Design, procedure: Procedure) -> dict[str, str]:
+    """The files that describe a spike study's whole dataset, by name."""
+    high = f"scores of {design.positive_from} or more, on a scale of 1 to {len(design.labels)}"
+    description = dataset_description(study) | {"HEDVersion": "score_2.0.0"}
     events = {
         "sample": {"Description": "The sample nearest to the onset, counting from 0."},
         "trial_type": {
@@ -83,7 +93,7 @@ def top_level(study: Study, design: Design, procedure: Procedure) -> dict[str, s
         **{name: {"Description": meaning} for name, meaning in CONSENSUS.items()},
     }
     return {
-        "README": "\n\n".join(textwrap.fill(text, 100) for text in paragraphs) + "\n",
+        "README": readme(study, [_ABOUT], procedure),
         "dataset_description.json": as_json(description),
         f"task-{TASK}_events.json": as_json(events),
         "scans.json": as_json({name: {"Description": text} for name, text in SCAN_COLUMNS.items()}),
@@ -93,7 +103,7 @@ def top_level(study: Study, design: Design, procedure: Procedure) -> dict[str, s
     }
 
 
-def _cell(value: Any) -> str:
+def cell(value: Any) -> str:
     if isinstance(value, float):
         return "n/a" if math.isnan(value) else f"{value:.12g}"
     text = " ".join(str("" if value is None else value).replace('"', "”").split())
