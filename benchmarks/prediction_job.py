@@ -30,9 +30,9 @@ def worker_megabytes() -> float:
     return total / 1e6
 
 
-def time_prediction(manager: User, study: str) -> tuple[float, float, dict]:
+def time_analysis(manager: User, study: str, body: dict) -> tuple[float, float, dict]:
     start, peak_mb = time.perf_counter(), 0.0
-    job = manager.api.post(f"studies/{study}/analyses/", {"kind": "prediction"})["job"]
+    job = manager.api.post(f"studies/{study}/analyses/", body)["job"]
     while (state := manager.api.get(f"jobs/{job}/"))["state"] in ("queued", "running"):
         peak_mb = max(peak_mb, worker_megabytes())
         time.sleep(0.3)
@@ -46,7 +46,7 @@ def main() -> int:
         manager = server.user("manager")
         size = {"events": 235, "patients": 200, "scorers": 18, "duration_s": 30}
         study = server.call(scored_study, manager.username, **size)
-        seconds, peak_mb, result = time_prediction(manager, study)
+        seconds, peak_mb, result = time_analysis(manager, study, {"kind": "prediction"})
         print(f"default job: {seconds:.1f} s (target {TARGET_S}), {peak_mb:.0f} MB ({TARGET_MB})")
         for target in ("mean", "spread"):
             print(f"NRMSE of the {target}: {result[target]['by_patient']['nrmse']:.2f}")
