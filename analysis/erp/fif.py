@@ -1,7 +1,7 @@
 """Epochs and averages as MNE's objects and FIF files, with nothing that identifies a subject."""
 
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import mne
@@ -24,10 +24,14 @@ def as_mne_epochs(
     onsets_s: Sequence[float],
     reasons: Sequence[Sequence[str]],
     codes: Mapping[str, int],
+    spell: Callable[[str], str],
 ) -> mne.BaseEpochs:
-    """The kept trials. ``selection`` has their places in the sequence, ``drop_log`` the rest."""
-    scalp = [_storable(name, "ascii") for name in epochs.scalp]
-    info = scalp_info(scalp, rate_hz, [_storable(name, "ascii") for name in epochs.eog])
+    """The kept trials. ``selection`` has their places in the sequence, ``drop_log`` the rest.
+
+    ``spell`` gives the name under which an electrode is written.
+    """
+    info = scalp_info(epochs.scalp, rate_hz, epochs.eog)
+    mne.rename_channels(info, lambda name: _storable(spell(name), "ascii"), verbose="error")
     conditions = epochs.conditions[epochs.kept].tolist()
     # MNE refuses two events on one sample, which a low rate can make of two close stimuli.
     order = np.arange(len(conditions))

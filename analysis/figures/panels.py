@@ -63,7 +63,7 @@ def panel_grid(
         axes = figure.add_subplot(cells[divmod(place, columns)])
         axes.set_title(short_label(title), y=1, pad=3, size=9)
         axes.xaxis.set_major_locator(MaxNLocator(4 if columns > 2 else 8, steps=[1, 2, 2.5, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(4 if columns > 3 else 7, steps=[1, 2, 5, 10]))
         axes.tick_params(
             labelsize=8,
             length=2,

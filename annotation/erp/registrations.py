@@ -35,7 +35,7 @@ register(
         guidance={
             DRAFT: "Add subjects and prepare their epochs. From then on you can see the waveforms "
             "and run analyses; open picking if scorers are to pick peaks.",
-            PICKING: "Scorers pick the peaks on each subject's average and then on every trial, "
+            PICKING: "Scorers pick the peaks on each subject's average and then on single trials, "
             "blind to its condition and to each other.",
             CLOSED: "The picks are final. Run the algorithms and their agreement under Results.",
         },

@@ -10,6 +10,7 @@ from scipy import sparse, special
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
+from analysis.electrodes import canonical
 from analysis.erp.preparation.ica import placed, scalp_info
 
 MIN_SUBJECTS = 2
@@ -60,7 +61,7 @@ def neighbours(electrodes: Sequence[str]) -> tuple[sparse.csr_array, list[str]]:
     This is MNE's triangulation of the standard positions. Three electrodes or a line of them
     cannot be triangulated to any purpose, so they are joined in a chain.
     """
-    info = scalp_info(electrodes, 1.0)
+    info = scalp_info([canonical(name) or name for name in electrodes], 1.0)
     rows = placed(info)
     adjacent = np.eye(len(electrodes), dtype=bool)
     if len(rows) > 1:

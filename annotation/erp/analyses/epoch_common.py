@@ -1,6 +1,6 @@
 """What the analyses of whole epochs share: form fields and checks."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -78,7 +78,9 @@ def seconds(label: str, **options: Any) -> Number:
     return Number(label=f"{label} (s)", min_value=-60, max_value=60, **options)
 
 
-def electrodes_field(layout: prepared.Layout, preferred: Sequence[str]) -> Any:
+def electrodes_field(
+    layout: prepared.Layout, preferred: Sequence[str], spell: Callable[[str], str] = str
+) -> Any:
     """Offers every electrode, and ticks those that at least half of the subjects have.
 
     Where these include most of the ``preferred`` ones, it ticks only those.
@@ -90,7 +92,10 @@ def electrodes_field(layout: prepared.Layout, preferred: Sequence[str]) -> Any:
     return serializers.MultipleChoiceField(
         label="Electrodes",
         choices=[
-            (name, name if count == subjects else f"{name} (in {count} of {subjects} subjects)")
+            (
+                name,
+                spell(name) + (f" (in {count} of {subjects} subjects)" if count < subjects else ""),
+            )
             for name, count in having.items()
         ],
         default=wanted if 2 * len(wanted) > len(preferred) else usual,

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.erp.characteristics import Value, describes_subjects
 from annotation.erp.analyses.wording import listed
 from annotation.erp.covariates import subject_covariates
-from annotation.erp.models import Epochs
+from annotation.erp.models import Epochs, Protocol
 from annotation.erp.prepared import Layout
 from annotation.results.findings import Section, Table
 
@@ -22,6 +22,8 @@ def subjects_section(layout: Layout, names: Collection[str]) -> Section:
 
 def _characteristics(stored: Sequence[Epochs]) -> Table:
     columns = subject_covariates(stored)
+    # Each subject's own target is an event's code, whose mean would say nothing.
+    columns.pop(Protocol.of(stored[0].subject.study).own_event_column, None)
     withheld = [name for name, values in columns.items() if not describes_subjects(name, values)]
     rows: list[list[Any]] = [["All subjects", len(stored), 100.0, None, None, None, None]]
     for name, values in columns.items():

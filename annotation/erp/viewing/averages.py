@@ -10,7 +10,7 @@ from annotation.core.errors import Conflict
 from annotation.core.plain import plain
 from annotation.erp import blocks, prepared
 from annotation.erp.models import Epochs, Protocol
-from annotation.erp.names import meant
+from annotation.erp.names import meant, spelling_of
 from annotation.erp.picking.latencies import starting_latencies
 from annotation.studies.models import Study
 
@@ -32,12 +32,13 @@ def averages_at(study: Study, electrode: str | None, *, latencies: bool) -> dict
     if chosen not in offered and electrode:
         raise InputError(f"No subject has {electrode}. The electrodes are {', '.join(offered)}.")
     chosen = chosen if chosen in offered else offered[0]
+    shown = spelling_of(study).of(chosen)
     too_few = prepared.too_few_trials(stored, protocol)
     peaks_obstacle = prepared.peaks_obstacle(study) if latencies else None
     subjects = []
     for epochs in stored:
         has_electrode = chosen in epochs.scalp + epochs.eog
-        left_out = too_few.get(epochs.pk, "" if has_electrode else f"its epochs have no {chosen}")
+        left_out = too_few.get(epochs.pk, "" if has_electrode else f"its epochs have no {shown}")
         is_picked = latencies and not peaks_obstacle and epochs.pk not in too_few
         subjects.append(
             {
@@ -51,7 +52,7 @@ def averages_at(study: Study, electrode: str | None, *, latencies: bool) -> dict
             }
         )
     return {
-        "electrode": chosen,
+        "electrode": shown,
         "start_s": float(stored[0].times_s[0]),
         "rate_hz": stored[0].rate_hz,
         "samples": stored[0].samples,

@@ -14,6 +14,7 @@ from analysis.tables.writing import write_csv
 from annotation.erp import prepared, review
 from annotation.erp.covariates import publishable_covariates
 from annotation.erp.models import Epochs
+from annotation.erp.names import spelling_of
 from annotation.erp.prepared import Layout
 
 _ABOUT = """\
@@ -60,8 +61,11 @@ def zipped(layout: Layout, *, with_epochs: bool) -> Iterator[bytes]:
 
 
 def _files(layout: Layout, with_epochs: bool) -> Iterator[tuple[str, str | bytes]]:
-    yield "README.txt", f"{_ABOUT}\n{textwrap.fill(layout.methods, 100)}\n"
-    yield "trials.csv", _trials_table(layout.stored)
+    covariates, methods = publishable_covariates(layout.stored), layout.methods
+    if withheld := [name for name in layout.trial_covariates if name not in covariates]:
+        methods += f" Covariates left out, as they could identify someone: {', '.join(withheld)}."
+    yield "README.txt", f"{_ABOUT}\n{textwrap.fill(methods, 100)}\n"
+    yield "trials.csv", _trials_table(layout.stored, covariates)
     codes = fif.event_ids(layout.conditions)
     by_condition: dict[str, list[mne.Evoked]] = defaultdict(list)
     for stored in layout.stored:
@@ -83,13 +87,12 @@ def _unchanged_epochs(stored: Epochs, codes: dict[str, int]) -> mne.BaseEpochs:
     now = Epochs.objects.filter(pk=stored.pk, samples_hash=stored.samples_hash)
     if not now.exists() or epochs.kept.tolist() != stored.kept.tolist():
         raise InputError("The epochs changed during the download. Start it again.")
+    spell = spelling_of(stored.subject.study).of
     reasons = [list(why) for why in stored.all_reasons]
-    return fif.as_mne_epochs(epochs, stored.rate_hz, stored.onsets_s, reasons, codes)
+    return fif.as_mne_epochs(epochs, stored.rate_hz, stored.onsets_s, reasons, codes, spell)
 
 
-def _trials_table(stored: list[Epochs]) -> bytes:
-    covariates = publishable_covariates(stored)
-
+def _trials_table(stored: list[Epochs], covariates: list[str]) -> bytes:
     def rows() -> Iterator[list[Any]]:
         for epochs in stored:
             for trial in review.trial_rows(epochs):

@@ -17,7 +17,7 @@ from annotation.erp.access import sees_trials
 from annotation.erp.analyses.measures.options import usual_contrast
 from annotation.erp.api.protocol import MOST_PEAKS, MOST_WINDOWS
 from annotation.erp.models import KIND, Epochs, Protocol
-from annotation.erp.names import meant
+from annotation.erp.names import meant, spelling_of
 from annotation.erp.plans import live_subjects
 from annotation.studies import access
 from annotation.studies.models import Member
@@ -42,7 +42,8 @@ def waveforms(request: HttpRequest, study_id: UUID) -> HttpResponse:
 def _setup(member: Member, stored: list[Epochs]) -> dict[str, Any]:
     study, protocol = member.study, Protocol.of(member.study)
     trials = sum((Counter(each.kept_by_condition) for each in stored), Counter[str]())
-    scalp = list(dict.fromkeys(name for each in stored for name in each.scalp))
+    spell = spelling_of(study).of
+    scalp = list(dict.fromkeys(spell(name) for each in stored for name in each.scalp))
     eog = list(dict.fromkeys(name for each in stored for name in each.eog if name not in scalp))
     return {
         "study": study.pk,
@@ -55,7 +56,7 @@ def _setup(member: Member, stored: list[Epochs]) -> dict[str, Any]:
         "windows": protocol.windows,
         "most_windows": MOST_WINDOWS,
         "peaks": protocol.described_peaks,
-        "peak_electrode": meant(protocol.electrode, scalp),
+        "peak_electrode": meant(spell(protocol.electrode), scalp),
         "most_peaks": MOST_PEAKS,
         "frozen": changes.frozen_because(study),
         "may_analyse": member.is_unblinded,

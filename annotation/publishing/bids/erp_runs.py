@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from analysis.electrodes import Spelling
 from analysis.events import is_bad
 from annotation.erp import review
 from annotation.erp.models import Epochs
@@ -41,7 +42,8 @@ def run_files(
     the column of each trial covariate that is exported.
     """
     channels, _ = channels_of(recording)
-    labels, rate_hz = runs.labels_of(channels), channels[0].rate_hz
+    labels = list(map(Spelling(channels).of, runs.labels_of(channels)))
+    rate_hz = channels[0].rate_hz
     yield "eeg.vhdr", brainvision.header(f"{stem}_eeg", labels, rate_hz)
     yield "eeg.vmrk", brainvision.markers(f"{stem}_eeg")
     yield "eeg.eeg", brainvision.data(recording, channels)

@@ -135,6 +135,10 @@ export function EachElectrode({ viewer, averages, windows }: Props) {
     return extentUv(all, "none", viewer.shownSamples(averages));
   };
   const extent = extentOf(viewer.electrodes.filter((name) => !isEog(name)));
+  const noteOn = (name: string) => {
+    if (waves.get(name)?.length === 0) return "no waves";
+    return isEog(name) ? "own scale" : "";
+  };
   const rows = viewer.electrodes.length > 6 ? viewer.setup.electrode_rows : [viewer.electrodes];
   return (
     <section class="card">
@@ -171,7 +175,7 @@ export function EachElectrode({ viewer, averages, windows }: Props) {
               >
                 <span class="line">
                   <b class="name">{name}</b>
-                  {isEog(name) && <small>own scale</small>}
+                  <small>{noteOn(name)}</small>
                 </span>
                 <SmallChart
                   {...{ viewer, windows }}

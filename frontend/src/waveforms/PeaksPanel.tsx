@@ -173,7 +173,11 @@ function PeakFields({ viewer, peaks, peak, index }: Props & { peak: Peak; index:
       </div>
       {conditions.length > 1 && (
         <fieldset class="line ticked" aria-label={`Conditions that define ${peak.name}`}>
-          <small>{peak.conditions.length ? "Defined by" : "Defined by all, or only by"}</small>
+          <small>
+            {peak.conditions.length
+              ? "Defined by the average of"
+              : "Defined by all trials, or only by"}
+          </small>
           {conditions.map((condition) => (
             <label class="check" key={condition}>
               <input

@@ -71,7 +71,8 @@ export class Peaks {
   save(): Promise<boolean> {
     return this.saving.run(async () => {
       const path = `${this.viewer.path}protocol/`;
-      const { peaks, electrode } = await request<Definition>("PATCH", path, this.edited.value);
+      const { electrode } = this.edited.value;
+      const { peaks } = await request<Definition>("PATCH", path, this.edited.value);
       this.saved.value = this.edited.value = { peaks, electrode };
       await this.fetchLatencies();
     });

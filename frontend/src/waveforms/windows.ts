@@ -4,6 +4,7 @@ import { request } from "../lib/api";
 import { Saving } from "./saving";
 import type { TimeWindow } from "./types";
 import type { Viewer } from "./viewer";
+import { differenceWave, grandWave } from "./waves";
 
 /** Follows the pointer from where it was pressed. */
 export interface Drag {
@@ -77,9 +78,13 @@ export class Windows {
 
   measure(electrodes: string[]): Promise<boolean> {
     const { path, setup, contrast, electrode, look } = this.viewer;
+    const subjects = this.viewer.averages.value?.subjects ?? [];
     const options = {
       windows: this.all.value,
-      contrast: contrast.value,
+      // Conditions that differ only between subjects are measured without a contrast.
+      contrast: grandWave(subjects, (one) => differenceWave(one, contrast.value))
+        ? contrast.value
+        : [],
       electrodes,
       main_electrode: electrode.value,
       negative_up: look.value.negativeUp,

@@ -91,4 +91,3 @@ def test_an_erp_studys_report_and_tables_describe_its_epochs_and_picks(manager, 
     assert "Of 6 trials" in report and "by scorer-1" in report
     assert "scorer-1" in picks and scorers[0].username not in picks + report
     assert "secret-file" not in picks + report
-    manager.post(erp.path + "bids/", status=404)

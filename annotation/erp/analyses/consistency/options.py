@@ -302,5 +302,6 @@ def register() -> None:
             run="annotation.erp.analyses.consistency.run.analyse",
             options=ConsistencyOptions,
             obstacle=_obstacle,
+            uses_opinions=lambda options: False,
         )
     )

@@ -1,6 +1,7 @@
 """The ERFIA analysis: its options, and what they mean."""
 
 from functools import cached_property
+from itertools import compress, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -103,6 +104,9 @@ class ErfiaOptions(common.EpochOptions):
         preset = terms.paper_model(self.variables, len(self.layout.subjects))
         choices = [(key, variable.label) for key, variable in self.variables.items()]
         slopes = [(key, label) for key, label in choices if self.variables[key].source != "subject"]
+        products = [term for term in preset.fixed if len(term) == 2]
+        if not self._every_condition_follows_every_other():
+            products = [term for term in products if terms.CONDITION not in term]
 
         class Product(Serializer):
             first = serializers.ChoiceField(choices, label="Variable")
@@ -120,7 +124,7 @@ class ErfiaOptions(common.EpochOptions):
             "products": common.rows(
                 Product,
                 max_length=MAX_FIXED_COLUMNS,
-                default=[{"first": t[0], "second": t[1]} for t in preset.fixed if len(t) == 2],
+                default=[{"first": first, "second": second} for first, second in products],
                 label="Products (interactions)",
             ),
             "random": serializers.MultipleChoiceField(
@@ -138,6 +142,15 @@ class ErfiaOptions(common.EpochOptions):
                 "one variance for all.",
             ),
         }
+
+    def _every_condition_follows_every_other(self) -> bool:
+        """Where no target follows a target, the paper's product cannot be estimated."""
+        pairs = {
+            pair
+            for epochs in self.layout.stored
+            for pair in compress(pairwise(epochs.conditions), epochs.kept[1:])
+        }
+        return pairs >= set(product(self.layout.conditions, repeat=2))
 
     def _interval_fields(self) -> dict[str, Any]:
         eog = listed(self.layout.eog)
@@ -262,5 +275,6 @@ def register() -> None:
             run="annotation.erp.analyses.erfia.run.analyse",
             options=ErfiaOptions,
             obstacle=_obstacle,
+            uses_opinions=lambda options: False,
         )
     )

@@ -2,11 +2,13 @@
 
 import json
 from collections import Counter
+from functools import cached_property
 from itertools import permutations
 from typing import Any
 
 from rest_framework import serializers
 
+from analysis.electrodes import Spelling
 from analysis.erp.measures.windows import SIGNS, Window
 from analysis.errors import InputError
 from annotation.core.api import Serializer
@@ -15,6 +17,7 @@ from annotation.erp.analyses import epoch_common as common
 from annotation.erp.api.protocol import MOST_WINDOWS
 from annotation.erp.models import KIND as STUDY_KIND
 from annotation.erp.models import Protocol
+from annotation.erp.names import spelling_of
 from annotation.results.registry import Analysis, register_analysis
 
 KIND = "erp-measures"
@@ -53,6 +56,10 @@ class MeasuredWindow(Serializer):
 
 
 class MeasuresOptions(common.EpochOptions):
+    @cached_property
+    def spelling(self) -> Spelling:
+        return spelling_of(self.context["study"])
+
     def get_fields(self) -> dict[str, Any]:
         return common.grouped(
             {
@@ -89,14 +96,15 @@ class MeasuresOptions(common.EpochOptions):
                 help_text="Two conditions, the first minus the second. None tests nothing.",
                 style={"hidden": True},  # The form offers `contrasts` instead.
             ),
-            "electrodes": common.electrodes_field(self.layout, ()),
+            "electrodes": common.electrodes_field(self.layout, (), self.spelling.of),
         }
 
     def _test_fields(self) -> dict[str, Any]:
-        end_s = round(self.layout.stop_s + 1 / self.layout.rate_hz, 6)
         return {
             "start_s": common.seconds("From", default=0.0),
-            "stop_s": common.seconds("To", default=end_s),
+            "stop_s": common.seconds(
+                "To", default=None, allow_null=True, help_text="Empty is the end of the epoch."
+            ),
             "permutations": serializers.IntegerField(
                 label="Permutations", default=1024, min_value=100, max_value=20_000
             ),
@@ -105,7 +113,7 @@ class MeasuresOptions(common.EpochOptions):
         }
 
     def _figure_fields(self) -> dict[str, Any]:
-        electrodes = [(name, name) for name in self.layout.all_electrodes]
+        electrodes = [(name, self.spelling.of(name)) for name in self.layout.all_electrodes]
         return {
             "main_electrode": serializers.ChoiceField(
                 [("", "That of the peaks, or else the first"), *electrodes],
@@ -115,6 +123,11 @@ class MeasuresOptions(common.EpochOptions):
             ),
             "negative_up": serializers.BooleanField(label="Draw negative up", default=True),
         }
+
+    def validate(self, attrs: Options) -> Options:
+        if attrs["stop_s"] is None:
+            attrs["stop_s"] = self.layout.stop_s + 1 / self.layout.rate_hz
+        return super().validate(attrs)
 
     def check(self, options: Options) -> None:
         self._check_windows(options)
@@ -173,6 +186,7 @@ def register() -> None:
             run="annotation.erp.analyses.measures.run.analyse",
             options=MeasuresOptions,
             obstacle=prepared.obstacle,
+            uses_opinions=lambda options: False,
             form_template="erp/measures_form.html",
         )
     )

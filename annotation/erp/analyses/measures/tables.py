@@ -9,6 +9,7 @@ from analysis.erp.measures.clusters import ClusterTest
 from annotation.erp.analyses.measures.outcome import Row
 from annotation.results.findings import Table
 
+_SHOWN_CLUSTERS = 20
 _GROUP_COLUMNS = ("Subjects", "Mean (µV)", "SD (µV)", "95% from", "95% to")
 _PRECISION_COLUMNS = ("RMS of SME (µV)", "Latency (ms)", "Subjects with a latency")
 
@@ -73,8 +74,8 @@ def clusters_table(test: ClusterTest, first: str) -> Table:
             ]
             for cluster in test.clusters
         ],
-        "Every cluster is listed, significant or not. p is corrected for all tested times and "
-        "electrodes.",
+        "In order of p, significant or not. p is corrected for all tested times and electrodes.",
+        preview_rows=_SHOWN_CLUSTERS,
     )
 
 

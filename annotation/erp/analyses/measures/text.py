@@ -17,6 +17,7 @@ NOT_WHEN = (
     "depend on the noise and on the number of subjects."
 )
 _FEW_TRIALS = 6
+_FEW_SUBJECTS = 10
 _MOST_IN_A_SENTENCE = 3
 
 
@@ -58,15 +59,17 @@ def verdict(test: ClusterTest, alpha: float) -> str:
             f"With {test.subjects} subjects and {test.permutations} permutations the cluster test "
             f"cannot reach p ≤ {alpha:g}, however large the effect."
         )
-    if not test.clusters:
-        return "The cluster test found no cluster, and so no evidence that the conditions differ."
-    least_p = test.clusters[0].p
-    if least_p > alpha:
-        return (
-            "The cluster test gives no evidence that the conditions differ "
-            f"(largest cluster: {p_text(least_p)})."
-        )
-    return f"The cluster test shows that the conditions differ ({p_text(least_p)})."
+    where = (
+        counted(len(test.electrodes), "electrode") if test.electrodes[1:] else test.electrodes[0]
+    )
+    name = f"The cluster test over time at {where}"
+    if test.clusters and test.clusters[0].p <= alpha:
+        return f"{name} shows that the conditions differ ({p_text(test.clusters[0].p)})."
+    found = f"largest cluster: {p_text(test.clusters[0].p)}" if test.clusters else "no cluster"
+    weak = (
+        f"; with {test.subjects} subjects it misses much" if test.subjects < _FEW_SUBJECTS else ""
+    )
+    return f"{name} is not significant ({found}){weak}."
 
 
 def why_no_test(outcome: Outcome) -> str:
@@ -133,10 +136,10 @@ def included(outcome: Outcome) -> str:
         trials = [
             one.scores[condition].trials for one in outcome.subjects if condition in one.scores
         ]
-        spread = f"{min(trials)} to {max(trials)}, median {np.median(trials):g}"
+        spread = f"{min(trials)} to {max(trials)} (median {np.median(trials):g})"
         sentences.append(
-            f"Of {condition} there were {trials[0] if min(trials) == max(trials) else spread} "
-            f"per subject, in {counted(len(trials), 'subject')}."
+            f"Trials of “{condition}” per subject: {spread if np.ptp(trials) else trials[0]}, in "
+            f"{counted(len(trials), 'subject')}."
         )
     return " ".join([*sentences, *_left_out(outcome)])
 
@@ -157,10 +160,11 @@ def methods(outcome: Outcome) -> str:
     ]
     if test := outcome.test:
         options = outcome.options
+        stop_s = min(options["stop_s"], outcome.layout.stop_s)
         flips = f"{test.permutations:,} random sign flips (seed {options['seed']})"
         sentences.append(
             f"The difference waves of {test.subjects} subjects ({outcome.contrast_name}) were "
-            f"tested from {span_ms(options['start_s'], options['stop_s'])} with MNE-Python's "
+            f"tested from {span_ms(options['start_s'], stop_s)} with MNE-Python's "
             "two-sided one-sample cluster permutation test (Maris and Oostenveld 2007). Points "
             f"with |t| above {test.threshold:.2f} (p < {FORMING_P:g}) were joined over time"
             f"{' and neighbouring electrodes' if len(test.electrodes) > 1 else ''}, and each "

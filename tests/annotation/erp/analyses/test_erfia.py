@@ -196,3 +196,19 @@ def test_subjects_who_cannot_show_an_effect_are_not_counted_in_it(manager, monke
     areas = manager.client.get(f"/api/v1/{result.path}areas.csv")
     rows = b"".join(areas.streaming_content).count(b"\n") - 1
     assert rows == result.table("areas-file")["Rows"][0] == 17 * 89 * 8
+
+
+def test_the_default_model_runs_where_no_target_follows_a_target(manager, monkeypatch):
+    skip_drawing(monkeypatch)
+    conditions = np.resize(["standard", "standard", "target"], 30)
+    subjects = [
+        replace(planted_subject(number, trials=30), conditions=conditions, covariates={})
+        for number in (1, 2, 3)
+    ]
+    options = {"electrodes": ["Pz"], "stop_s": 0.04, "compare_peak_latency": False}
+    result = Analysed(manager, prepared_study(manager.user, subjects), "erfia", options)
+    assert result.summary["terms"][:3] == [
+        "condition: target vs standard",
+        "previous condition: target vs standard",
+        "trial",
+    ]

@@ -7,8 +7,11 @@ from scipy import stats
 
 from analysis.electrodes import TEN_TWENTY
 from annotation.jobs.models import Job
+from annotation.recordings.datasets import default_dataset
+from annotation.recordings.importing import store_signals
+from annotation.studies.models import Study
 from tests.support.epoch_results import Analysed, skip_drawing
-from tests.support.erp import prepared_study
+from tests.support.erp import prepared_study, study_of, take_offers_and_prepare
 from tests.support.planted_epochs import RATE_HZ, TIMES_S, bump, planted_subject
 
 P3 = {"name": "P3", "start_s": 0.28, "stop_s": 0.48}
@@ -47,7 +50,7 @@ def test_measures_are_mnes_and_the_planted_effect_is_found(manager):
     assert largest["start_s"] < 0.34 and largest["stop_s"] > 0.42
     sentence = result.result["sentence"]
     assert sentence.startswith("In 7 subjects, target minus standard averaged 3.")
-    assert "positive in 7). The cluster test shows that the conditions differ" in sentence
+    assert "positive in 7). The cluster test over time at 2 electrodes shows that" in sentence
     assert "and not when or where" in result.result["methods"]
     assert "needs at least 12 electrodes" in result.page()
     assert not result.result["warnings"]
@@ -128,3 +131,25 @@ def test_options_that_cannot_be_run_are_explained_before_any_job(manager, option
     body = {"kind": "erp-measures", "options": OPTIONS | options}
     assert message in str(manager.post(f"studies/{study.pk}/analyses/", body, status=400))
     assert not Job.objects.exists()
+
+
+def test_recordings_at_128_hz_are_measured_under_their_own_names_for_electrodes(manager):
+    labels, events = ["T7", "C3", "Cz", "P7"], [(n, 0, "ab"[n % 2]) for n in range(1, 9)]
+    signals_uv = np.random.default_rng(0).normal(0, 5, (2, 4, 1280))
+    dataset = default_dataset(manager.user)
+    recordings = [
+        store_signals(f"r{n}", labels, 128, signals_uv[n], dataset, events) for n in (0, 1)
+    ]
+    path, _ = study_of(manager, recordings)
+    settings = {"reference": "recorded", "ica": "off", "high_pass_hz": None, "stop_s": 0.8}
+    conditions = [{"event": name, "condition": name} for name in "ab"]
+    manager.patch(path + "protocol/", {"settings": settings, "conditions": conditions})
+    take_offers_and_prepare(manager, path)
+
+    options = {"windows": [P3], "main_electrode": "t7"}
+    result = Analysed(manager, Study.objects.get(), "erp-measures", options)
+
+    assert [row["electrode"] for row in result.summary["measures"][:4]] == labels
+    assert " at T7 from " in result.result["sentence"]
+    assert not any("position" in warning for warning in result.result["warnings"])
+    assert manager.get(path + "averages/", {"electrode": "T5"})["electrode"] == "P7"
