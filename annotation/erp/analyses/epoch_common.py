@@ -1,21 +1,29 @@
 """What the analyses of whole epochs share: form fields and checks."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from rest_framework import serializers
 
+from analysis.electrodes import canonical
 from analysis.errors import InputError
 from annotation.core.api import Number, Serializer
 from annotation.erp import prepared
 from annotation.erp.analyses.wording import listed
 from annotation.erp.models import Protocol
-from annotation.erp.names import meant
+from annotation.erp.names import meant, spelling_of
 from annotation.jobs.run import Part
 from annotation.studies.models import Study
 
-_NAME_ELECTRODES = ("electrodes", "peak_electrode", "spectrogram_electrode", "main_electrode")
+_NAME_ELECTRODES = (
+    "electrode",
+    "electrodes",
+    "peak_electrode",
+    "spectrogram_electrode",
+    "main_electrode",
+)
 
 
 class EpochOptions(Serializer):
@@ -29,20 +37,40 @@ class EpochOptions(Serializer):
     def protocol(self) -> Protocol:
         return Protocol.of(self.context["study"])
 
+    @cached_property
+    def electrode_choices(self) -> list[tuple[str, str]]:
+        """Every scalp electrode, labelled with how many subjects have it unless all do."""
+        spell, subjects = spelling_of(self.context["study"]).of, len(self.layout.subjects)
+        choices = []
+        for name in self.layout.all_electrodes:
+            having = subjects - len(self.layout.lacking(name))
+            note = f" (in {having} of {subjects} subjects)" if having < subjects else ""
+            choices.append((name, spell(name) + note))
+        return choices
+
+    def electrodes_field(self, preferred: Sequence[str] = ()) -> Any:
+        """Ticks the electrodes that at least half of the subjects have.
+
+        Where these include most of the ``preferred`` ones, it ticks only those.
+        """
+        offered, most_lacking = self.layout.all_electrodes, len(self.layout.subjects) / 2
+        usual = {name for name in offered if len(self.layout.lacking(name)) <= most_lacking}
+        wanted = usual & set(preferred)
+        return serializers.MultipleChoiceField(
+            label="Electrodes",
+            choices=self.electrode_choices,
+            default=wanted if 2 * len(wanted) > len(preferred) else usual or set(offered),
+            allow_empty=False,
+        )
+
     def check(self, options: dict[str, Any]) -> None:
         """Complete the options in place, and raise InputError if they could not be run."""
         raise NotImplementedError
 
     def to_internal_value(self, data: Any) -> Any:
         """Electrodes may be named in any spelling."""
-
-        def spelt(typed: Any) -> Any:
-            if isinstance(typed, list):
-                return list(map(spelt, typed))
-            return meant(typed, self.layout.all_electrodes) if isinstance(typed, str) else typed
-
         if type(data) is dict:
-            data = data | {name: spelt(data[name]) for name in _NAME_ELECTRODES if name in data}
+            data = _respelled(data, lambda typed: meant(typed, self.layout.all_electrodes))
         return super().to_internal_value(data)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -78,29 +106,35 @@ def seconds(label: str, **options: Any) -> Number:
     return Number(label=f"{label} (s)", min_value=-60, max_value=60, **options)
 
 
-def electrodes_field(
-    layout: prepared.Layout, preferred: Sequence[str], spell: Callable[[str], str] = str
-) -> Any:
-    """Offers every electrode, and ticks those that at least half of the subjects have.
+def as_spelled(
+    study: Study, layout: prepared.Layout, options: dict[str, Any]
+) -> tuple[prepared.Layout, dict[str, Any]]:
+    """The layout and options with T7 for T3, where the recordings say so. Epochs load by either."""
+    spell = spelling_of(study).of
+    subjects = [
+        replace(one, electrodes=tuple(map(spell, one.electrodes))) for one in layout.subjects
+    ]
+    return replace(layout, subjects=subjects), _respelled(options, spell)
 
-    Where these include most of the ``preferred`` ones, it ticks only those.
-    """
-    subjects = len(layout.subjects)
-    having = {name: subjects - len(layout.lacking(name)) for name in layout.all_electrodes}
-    usual = {name for name, count in having.items() if 2 * count >= subjects} or set(having)
-    wanted = usual & set(preferred)
-    return serializers.MultipleChoiceField(
-        label="Electrodes",
-        choices=[
-            (
-                name,
-                spell(name) + (f" (in {count} of {subjects} subjects)" if count < subjects else ""),
-            )
-            for name, count in having.items()
-        ],
-        default=wanted if 2 * len(wanted) > len(preferred) else usual,
-        allow_empty=False,
-    )
+
+def with_usual_names(rows: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Rows for scripts, which have always got T3 for T7."""
+    return [_respelled(row, lambda name: canonical(name) or name) for row in rows]
+
+
+def _respelled(values: dict[str, Any], spell: Callable[[str], str]) -> dict[str, Any]:
+    """Options or a row with every electrode in another spelling, those of its windows too."""
+
+    def respelled(key: str, value: Any) -> Any:
+        if key == "windows" and isinstance(value, list):
+            return [_respelled(row, spell) if isinstance(row, dict) else row for row in value]
+        if key not in _NAME_ELECTRODES:
+            return value
+        if isinstance(value, list | tuple):
+            return [spell(name) if isinstance(name, str) else name for name in value]
+        return spell(value) if isinstance(value, str) else value
+
+    return {key: respelled(key, value) for key, value in values.items()}
 
 
 def electrode_warnings(layout: prepared.Layout, electrodes: Sequence[str]) -> Iterator[str]:

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from analysis.electrodes import Spelling
 from analysis.events import is_bad
 from annotation.erp import review
 from annotation.erp.models import Epochs
@@ -42,7 +41,7 @@ def run_files(
     the column of each trial covariate that is exported.
     """
     channels, _ = channels_of(recording)
-    labels = list(map(Spelling(channels).of, runs.labels_of(channels)))
+    labels = runs.labels_of(channels)
     rate_hz = channels[0].rate_hz
     yield "eeg.vhdr", brainvision.header(f"{stem}_eeg", labels, rate_hz)
     yield "eeg.vmrk", brainvision.markers(f"{stem}_eeg")

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from analysis.electrodes import Spelling
 from analysis.readers import units
 from annotation.publishing.bids import edf, sidecars
+from annotation.reader.rows import Rows
 from annotation.recordings import samples
 from annotation.recordings.models import Channel, Recording
 from annotation.spikes.models import Event
@@ -64,15 +66,17 @@ def run_files(
     fastest = max(traces, key=lambda trace: trace.rate_hz)
     first_s = samples.sample_range(fastest.rate_hz, start_s, stop_s).start / fastest.rate_hz
     rows = _missing_stretches(fastest, edf.padded_duration_s(traces))
+    montage_rows = Rows()
     for judged in events:
         event = judged.event
+        channel = montage_rows.label(segment.recording, event.channel)
         if start_s <= (at_s := segment.start_s + event.onset_s) < stop_s:
             onset_s = round(max(at_s - first_s, 0), 9)
             rows.append(
                 [
                     *(onset_s, round(event.duration_s, 9), round(onset_s * fastest.rate_hz)),
-                    *(judged.trial_type, event.number, event.channel, *judged.consensus),
-                    _hed(judged),
+                    *(judged.trial_type, event.number, channel, *judged.consensus),
+                    _hed(judged, channel),
                 ]
             )
     rows.sort(key=lambda row: row[0])
@@ -96,8 +100,9 @@ def run_files(
 def labels_of(channels: Sequence[Channel]) -> list[str]:
     """Unique names of at most 16 ASCII characters: the electrode's, where that is known."""
     labels: list[str] = []
+    spelled = Spelling(channels).of
     for channel in channels:
-        name = re.sub(r"^[^A-Za-z0-9]+|[^ !#-~]", "", channel.electrode or channel.label)
+        name = re.sub(r"^[^A-Za-z0-9]+|[^ !#-~]", "", spelled(channel.electrode) or channel.label)
         label = name = " ".join(name.split())[:16].strip() or "Channel"
         copy = 1
         while label in labels or label == "EDF Annotations":
@@ -118,10 +123,10 @@ def _missing_stretches(trace: edf.Trace, duration_s: float) -> list[list[Any]]:
     ]
 
 
-def _hed(judged: JudgedEvent) -> str:
+def _hed(judged: JudgedEvent, channel: str) -> str:
     tags = ["Data-feature", sidecars.HED_TAGS[judged.trial_type]]
-    if re.fullmatch(r"[\w-]+", judged.event.channel, re.ASCII):
-        tags.append(f"Sensor-list/{judged.event.channel}")
+    if re.fullmatch(r"[\w-]+", channel, re.ASCII):
+        tags.append(f"Sensor-list/{channel}")
     return f"({', '.join(tags)})"
 
 
@@ -135,11 +140,12 @@ def type_of(channel: Channel) -> str:
 
 def description(channels: Sequence[Channel], rate_hz: float, duration_s: float) -> dict[str, Any]:
     counts = Counter(map(type_of, channels))
+    reference = next((channel.reference for channel in channels if channel.reference), "")
     return {
         "SamplingFrequency": rate_hz,
         "RecordingDuration": duration_s,
         "RecordingType": "continuous",
-        "EEGReference": "as recorded",
+        "EEGReference": Spelling(channels).of(reference) or "as recorded",
         "PowerLineFrequency": "n/a",
         "SoftwareFilters": "n/a",
         **{f"{kind}ChannelCount": counts[kind] for kind in (*_TYPES.values(), "MISC")},

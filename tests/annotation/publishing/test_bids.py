@@ -82,7 +82,7 @@ def test_a_long_segment_off_the_sample_grid_and_with_a_gap_keeps_its_timing(
     paths = export(spikes)
 
     first, second = read(paths)
-    assert first.ch_names == ["F7", "T3", "F7_2"]
+    assert first.ch_names == ["F7", "T7", "F7_2"]
     gap, spike = first.annotations[0], second.annotations[0]
     assert (gap["onset"], gap["duration"], gap["description"]) == (2.99, 0.5, "BAD_no_data")
     assert [*first.annotations.description, spike["description"]] == ["BAD_no_data", "unscored"]

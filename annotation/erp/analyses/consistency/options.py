@@ -159,7 +159,7 @@ class ConsistencyOptions(common.EpochOptions):
     def _signal_fields(self) -> dict[str, Any]:
         prepared_up_to_hz = self.protocol.settings.low_pass_hz
         return {
-            "electrodes": common.electrodes_field(self.layout, PRESETS["holler-2013"].electrodes),
+            "electrodes": self.electrodes_field(PRESETS["holler-2013"].electrodes),
             "start_s": common.seconds("From", default=0.0),
             "stop_s": common.seconds("To", default=common.latest_s(self.layout, 1.0)),
             "high_pass_hz": _hertz(
@@ -195,12 +195,11 @@ class ConsistencyOptions(common.EpochOptions):
         }
 
     def _figure_fields(self) -> dict[str, Any]:
-        electrodes = [(name, name) for name in self.layout.all_electrodes]
         return {
             "map_start_s": common.seconds("Scalp maps from", default=0.2),
             "map_stop_s": common.seconds("Scalp maps up to", default=0.4),
             "spectrogram_electrode": serializers.ChoiceField(
-                [("", "Pz, or else the first"), *electrodes],
+                [("", "Pz, or else the first"), *self.electrode_choices],
                 label="Subjects' spectrograms at",
                 default="",
             ),

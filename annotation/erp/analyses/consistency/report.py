@@ -18,7 +18,7 @@ from analysis.figures.scalp_maps import how_to_read, why_no_maps
 from annotation.core.plain import fingerprint
 from annotation.erp.analyses.consistency import bins, tables
 from annotation.erp.analyses.consistency import options as consistency
-from annotation.erp.analyses.epoch_common import electrode_warnings
+from annotation.erp.analyses.epoch_common import electrode_warnings, with_usual_names
 from annotation.erp.analyses.subject_tables import subjects_section
 from annotation.erp.analyses.wording import listed, outlier_warnings, p_text, span_ms
 from annotation.erp.prepared import Layout
@@ -99,7 +99,11 @@ def findings(outcome: Outcome) -> Findings:
             Section("Every point", items=every_point),
         ],
         inputs_hash=fingerprint(outcome.layout.inputs_hash, outcome.options),
-        summary={"tests": subjects, "windows": windows, "bins": bin_rows},
+        summary={
+            "tests": with_usual_names(subjects),
+            "windows": with_usual_names(windows),
+            "bins": bin_rows,
+        },
         methods=_methods(outcome),
         citations=_CITATIONS,
         included=_included(outcome),

@@ -9,7 +9,7 @@ from analysis.erp.consistency.subject import ERP, at_all_electrodes, examine_sub
 from annotation.erp import prepared
 from annotation.erp.analyses.consistency import options as consistency
 from annotation.erp.analyses.consistency.report import Outcome, findings
-from annotation.erp.analyses.epoch_common import check_unchanged
+from annotation.erp.analyses.epoch_common import as_spelled, check_unchanged
 from annotation.jobs.run import Arrays, Run
 from annotation.results.findings import Findings
 from annotation.studies.models import Study
@@ -28,6 +28,7 @@ def analyse(run: Run, study: Study, options: consistency.Options) -> Findings:
         for key, array in part.arrays.items():
             domain, name = key.split(".")
             found[domain][subject.name][name] = array
+    layout, options = as_spelled(study, layout, options)
     groups = {domain: Group.of(each, options["electrodes"]) for domain, each in found.items()}
     erps = list(found[ERP].values())
     outliers = {name: int(arrays["outliers"]) for name, arrays in found[ERP].items()}

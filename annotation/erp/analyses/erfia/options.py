@@ -155,7 +155,7 @@ class ErfiaOptions(common.EpochOptions):
     def _interval_fields(self) -> dict[str, Any]:
         eog = listed(self.layout.eog)
         return {
-            "electrodes": common.electrodes_field(self.layout, PRESETS["vossen-2013"].electrodes),
+            "electrodes": self.electrodes_field(PRESETS["vossen-2013"].electrodes),
             "start_s": common.seconds("From", default=0.0),
             "stop_s": common.seconds("To", default=common.latest_s(self.layout, 1.5)),
             "interval_s": Number(label="Interval (s)", default=0.02, min_value=0.001, max_value=10),
@@ -188,7 +188,9 @@ class ErfiaOptions(common.EpochOptions):
                 default=self.layout.stop_s >= 0.4,
             ),
             "peak_electrode": serializers.ChoiceField(
-                electrodes, label="Electrode", default=next(iter(preferred + electrodes), None)
+                [choice for choice in self.electrode_choices if choice[0] in electrodes],
+                label="Electrode",
+                default=next(iter(preferred + electrodes), None),
             ),
             "peak_polarity": serializers.ChoiceField(
                 [("positive", "The maximum"), ("negative", "The minimum")],

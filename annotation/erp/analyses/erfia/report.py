@@ -13,8 +13,7 @@ from analysis.erp.erfia.curves import Curves
 from analysis.erp.erfia.design import Design
 from analysis.figures import erfia as figures
 from analysis.figures.panels import line_panels
-from annotation.core.plain import fingerprint
-from annotation.erp.analyses.epoch_common import electrode_warnings
+from annotation.erp.analyses.epoch_common import electrode_warnings, with_usual_names
 from annotation.erp.analyses.erfia import tables
 from annotation.erp.analyses.erfia.options import uses_peak
 from annotation.erp.analyses.subject_tables import subjects_section
@@ -73,7 +72,7 @@ class Outcome:
         return ["shared variance"] if shared else labels
 
 
-def findings(outcome: Outcome, areas_url: str) -> Findings:
+def findings(outcome: Outcome, inputs_hash: str, areas_url: str) -> Findings:
     curves = outcome.curves
     stretches = tables.stretch_rows(curves, range(1, len(curves.terms)))
     sections = [
@@ -93,7 +92,7 @@ def findings(outcome: Outcome, areas_url: str) -> Findings:
     return Findings(
         sentence=_sentence(outcome, stretches),
         sections=sections,
-        inputs_hash=fingerprint(outcome.layout.inputs_hash, outcome.options),
+        inputs_hash=inputs_hash,
         summary={
             "subjects": outcome.subjects,
             "trials": len(outcome.rejected),
@@ -102,7 +101,7 @@ def findings(outcome: Outcome, areas_url: str) -> Findings:
             "unconverged": (~curves.fit["converged"]).sum(),
             "rejected": outcome.rejected.mean(),
             "terms": curves.terms[1:],
-            "stretches": stretches,
+            "stretches": with_usual_names(stretches),
         },
         methods=_methods(outcome),
         citations=_CITATIONS,

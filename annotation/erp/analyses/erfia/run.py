@@ -10,8 +10,9 @@ from analysis.erp.erfia.design import build_design
 from analysis.erp.erfia.multilevel import MultilevelFit, fit_multilevel
 from analysis.erp.outliers import outlying
 from analysis.errors import InputError
+from annotation.core.plain import fingerprint
 from annotation.erp import prepared
-from annotation.erp.analyses.epoch_common import check_unchanged
+from annotation.erp.analyses.epoch_common import as_spelled, check_unchanged
 from annotation.erp.analyses.erfia import options as erfia
 from annotation.erp.analyses.erfia.report import Outcome, findings
 from annotation.jobs.run import Arrays, Run
@@ -52,10 +53,12 @@ def analyse(run: Run, study: Study, options: erfia.Options) -> Findings:
     found = [part.arrays for part in parts]
     stacked = {name: np.stack([arrays[name] for arrays in found]) for name in found[0]}
     designs = [build_design(sequences, variables, one, shared["latencies_ms"]) for one in models]
+    inputs_hash = fingerprint(layout.inputs_hash, options)
+    layout, options = as_spelled(study, layout, options)
     curves = [
         Curves(
             design.fixed_labels,
-            electrodes,
+            options["electrodes"],
             erfia.edges_of(options),
             {name: stacked[f"{name}_{index}"] for name in MultilevelFit.__dataclass_fields__},
             options["alpha"],
@@ -72,7 +75,7 @@ def analyse(run: Run, study: Study, options: erfia.Options) -> Findings:
     averages = [(one, stacked[f"averages_{index}"]) for index, one in enumerate(grouped)]
     times_s, outliers = sequences[0].times_s, stacked["outlying"].max(axis=0)
     outcome = Outcome(layout, options, designs[0], curves, rejected, outliers, averages, times_s)
-    return findings(outcome, reverse("api-erfia-areas", args=[study.pk, run.job.pk]))
+    return findings(outcome, inputs_hash, reverse("api-erfia-areas", args=[study.pk, run.job.pk]))
 
 
 def fit_electrode(run: Run) -> str:

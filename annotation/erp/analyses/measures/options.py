@@ -2,13 +2,11 @@
 
 import json
 from collections import Counter
-from functools import cached_property
 from itertools import permutations
 from typing import Any
 
 from rest_framework import serializers
 
-from analysis.electrodes import Spelling
 from analysis.erp.measures.windows import SIGNS, Window
 from analysis.errors import InputError
 from annotation.core.api import Serializer
@@ -17,7 +15,6 @@ from annotation.erp.analyses import epoch_common as common
 from annotation.erp.api.protocol import MOST_WINDOWS
 from annotation.erp.models import KIND as STUDY_KIND
 from annotation.erp.models import Protocol
-from annotation.erp.names import spelling_of
 from annotation.results.registry import Analysis, register_analysis
 
 KIND = "erp-measures"
@@ -56,10 +53,6 @@ class MeasuredWindow(Serializer):
 
 
 class MeasuresOptions(common.EpochOptions):
-    @cached_property
-    def spelling(self) -> Spelling:
-        return spelling_of(self.context["study"])
-
     def get_fields(self) -> dict[str, Any]:
         return common.grouped(
             {
@@ -96,7 +89,7 @@ class MeasuresOptions(common.EpochOptions):
                 help_text="Two conditions, the first minus the second. None tests nothing.",
                 style={"hidden": True},  # The form offers `contrasts` instead.
             ),
-            "electrodes": common.electrodes_field(self.layout, (), self.spelling.of),
+            "electrodes": self.electrodes_field(),
         }
 
     def _test_fields(self) -> dict[str, Any]:
@@ -113,10 +106,9 @@ class MeasuresOptions(common.EpochOptions):
         }
 
     def _figure_fields(self) -> dict[str, Any]:
-        electrodes = [(name, self.spelling.of(name)) for name in self.layout.all_electrodes]
         return {
             "main_electrode": serializers.ChoiceField(
-                [("", "That of the peaks, or else the first"), *electrodes],
+                [("", "That of the peaks, or else the first"), *self.electrode_choices],
                 label="Report first",
                 default="",
                 help_text="The electrode of the opening sentence and the large figures.",

@@ -12,17 +12,17 @@ from analysis.erp.measures.subject import SubjectMeasures, measure_subject
 from analysis.erp.measures.windows import Window
 from analysis.erp.outliers import outlying
 from annotation.erp import prepared
+from annotation.erp.analyses.epoch_common import as_spelled
 from annotation.erp.analyses.measures.options import Options, windows_of
 from annotation.erp.analyses.measures.outcome import Outcome
 from annotation.erp.analyses.measures.report import findings
-from annotation.erp.names import spelling_of
 from annotation.jobs.run import Run
 from annotation.results.findings import Findings
 from annotation.studies.models import Study
 
 
 def analyse(run: Run, study: Study, options: Options) -> Findings:
-    layout, options = _as_the_files_spell_them(study, options)
+    layout, options = as_spelled(study, prepared.layout(study), options)
     electrodes, times_s = options["electrodes"], layout.stored[0].times_s
     windows = windows_of(options)
     averages: dict[str, GrandAverage] = defaultdict(lambda: GrandAverage(electrodes, len(times_s)))
@@ -56,19 +56,6 @@ def analyse(run: Run, study: Study, options: Options) -> Findings:
         outliers=outliers,
     )
     return findings(outcome)
-
-
-def _as_the_files_spell_them(study: Study, options: Options) -> tuple[prepared.Layout, Options]:
-    """The layout and options with T7 for T3, where the recordings say so. Epochs load by either."""
-    layout, spell = prepared.layout(study), spelling_of(study).of
-    subjects = [
-        replace(one, electrodes=tuple(map(spell, one.electrodes))) for one in layout.subjects
-    ]
-    spelled = {
-        "electrodes": list(map(spell, options["electrodes"])),
-        "main_electrode": spell(options["main_electrode"]),
-    }
-    return replace(layout, subjects=subjects), options | spelled
 
 
 def _with_polarity(window: Window, waves_uv: np.ndarray, times_s: np.ndarray) -> Window:

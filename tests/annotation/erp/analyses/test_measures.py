@@ -153,3 +153,8 @@ def test_recordings_at_128_hz_are_measured_under_their_own_names_for_electrodes(
     assert " at T7 from " in result.result["sentence"]
     assert not any("position" in warning for warning in result.result["warnings"])
     assert manager.get(path + "averages/", {"electrode": "T5"})["electrode"] == "P7"
+
+    options = {"electrodes": ["T7"], "time_frequency": False}
+    older = Analysed(manager, Study.objects.get(), "consistency", options)
+    assert older.table("subjects-1")["Electrode"].tolist() == ["T7", "T7"]
+    assert [row["electrode"] for row in older.summary["tests"]] == ["T3", "T3"]
