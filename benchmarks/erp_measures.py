@@ -73,7 +73,8 @@ def time_mne() -> tuple[float, float]:
     waves = np.array([one.get_data(tmin=0).T for one in differences])
     mne.stats.spatio_temporal_cluster_1samp_test(waves, adjacency=adjacency, seed=0)
     seconds += time.perf_counter() - start
-    return seconds, float(np.mean([one.get_data("Pz", tmin=0.3, tmax=0.6) for one in differences]))
+    in_window = [one.crop(0.3, 0.6, include_tmax=False).get_data("Pz") for one in differences]
+    return seconds, float(np.mean(in_window))
 
 
 def main() -> int:

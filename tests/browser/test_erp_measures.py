@@ -123,7 +123,7 @@ def set_windows_and_peaks(page, api, study):
     assert corrected == [{"P3": pytest.approx(0.3, abs=0.003)}, {}, {}]
     page.emulate_media(color_scheme="dark")
     page.reload()
-    expect(page.get_by_role("button", name="Undo the correction of P3")).to_be_visible()
+    expect(page.get_by_role("button", name="Undo correction of P3")).to_be_visible()
     assert_accessible(page)
 
 
@@ -149,11 +149,10 @@ def means_by_mne(header, target):
     events[:, 2] = np.where(events[:, 2] == target, 1, 2)
     epochs = mne.Epochs(raw, events, {"target": 1, "other": 2}, -0.2, 1, preload=True)
     epochs.drop(np.abs(epochs.get_data()).max(axis=(1, 2)) > 100e-6)
+    # get_data(tmax=0.7) would round down, and lose the window's last sample.
+    epochs.crop(0.4, 0.7, include_tmax=False)
     return {
-        (average.comment, name): (
-            average.nave,
-            1e6 * average.get_data(name, tmin=0.4, tmax=0.7).mean(),
-        )
+        (average.comment, name): (average.nave, 1e6 * average.get_data(name).mean())
         for average in epochs.average(by_event_type=True)
         for name in average.ch_names
     }

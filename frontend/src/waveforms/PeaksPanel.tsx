@@ -228,7 +228,7 @@ function Corrections({ peaks, subject }: Props & { subject: Subject }) {
                 <button
                   type="button"
                   class="quiet"
-                  aria-label={`Undo the correction of ${peak}`}
+                  aria-label={`Undo correction of ${peak}`}
                   onClick={() => peaks.correct(subject, index, null)}
                 >
                   Undo correction
