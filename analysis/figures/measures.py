@@ -1,6 +1,7 @@
 """Figures of ERP measures: waves with error bands, subjects' amplitudes, and the cluster test."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -75,11 +76,11 @@ def amplitudes(by_window: Mapping[str, Mapping[str, Mapping[str, float]]]) -> Fi
         for position, values in enumerate(by_condition.values()):
             if values:
                 estimate = Estimate.of(list(values.values()))
-                style = {"color": PALETTE[position % 7], "linewidth": 2.2}
+                style: dict[str, Any] = {"color": PALETTE[position % 7], "linewidth": 2.2}
                 axes.vlines(position + 0.12, estimate.low, estimate.high, **style)
                 axes.plot(position + 0.12, estimate.mean, "D", markersize=6, **style)
         names = [short_label(name, 16) for name in by_condition]
-        slanted = {"rotation": 35, "ha": "right"} if len(names) > 3 else {}
+        slanted: dict[str, Any] = {"rotation": 35, "ha": "right"} if len(names) > 3 else {}
         axes.set_xticks(range(len(names)), names, **slanted)
         axes.set_xlim(-0.5, len(names) - 0.4)
         axes.set(title=short_label(title, 40), ylabel="Mean amplitude (µV)")
@@ -93,7 +94,7 @@ def cluster_map(test: ClusterTest, alpha: float) -> Figure:
     axes = figure.subplots()
     start_ms, stop_ms = edges_around(1000 * test.times_s, 1)
     limit = max(symmetric_limit(test.t, 99), test.threshold)
-    shared = {
+    shared: dict[str, Any] = {
         "cmap": DIVERGING,
         "vmin": -limit,
         "vmax": limit,

@@ -75,7 +75,6 @@ def upload_and_measure(page, recordings, table):
     press(page, "Measure")
     expect(page.get_by_role("img", name="Difference wave at Pz")).to_be_visible(**WAITING)
 
-    print("ACTIONS", len(actions), actions)
     assert 12 <= len(actions) <= MOST_ACTIONS, actions
     assert len(set(actions)) == len(actions), actions
     assert not [action for action in actions if re.search(r"\bS\d\d\b", action)]
@@ -177,10 +176,3 @@ def test_the_public_oddball_recordings_give_mnes_amplitudes(real_data, server, o
     for row in measures:
         trials, mean_uv = expected[row["subject"]][row["condition"], row["electrode"]]
         assert (row["trials"], row["mean_uv"]) == (trials, pytest.approx(mean_uv, abs=0.05))
-    print(
-        "WORST",
-        max(
-            abs(r["mean_uv"] - expected[r["subject"]][r["condition"], r["electrode"]][1])
-            for r in measures
-        ),
-    )

@@ -117,7 +117,7 @@ class Group:
     def count(self, comparison: int, window: Window, chance: float) -> WindowCount:
         mask = window.mask(self.electrodes, self.frequencies_hz, self.times_s)
         inside = self.direction[:, comparison][:, mask]
-        tested = self.tested_at(comparison)[:, mask.any(axis=(1, 2))].any(axis=1)
+        tested = self.tested_at(comparison)[:, mask.any(axis=(1, 2))].sum(axis=1) > 0
         p = binomial_p(int(inside.any(axis=1).sum()), int(tested.sum()), chance)
         return WindowCount(tested, inside.max(axis=1) > 0, inside.min(axis=1) < 0, p)
 

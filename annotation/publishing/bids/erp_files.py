@@ -84,11 +84,10 @@ def _participants(
         is_age = traits[name] == "age" and isinstance(value, int | float)
         return min(float(value or 0), _OLDEST) if is_age else value
 
-    rows = [
-        [_participant(one), "yes" if one.pk in analysed else "no"]
-        + [cell(one, name) for name in traits]
-        for one in stored
-    ]
+    rows = []
+    for epochs in stored:
+        is_analysed = "yes" if epochs.pk in analysed else "no"
+        rows.append([_participant(epochs), is_analysed, *(cell(epochs, name) for name in traits)])
     yield "participants.tsv", sidecars.tsv([*_PARTICIPANT_COLUMNS, *traits.values()], rows)
     described = {
         column: {"Description": f"The covariate “{name}”."} for name, column in traits.items()

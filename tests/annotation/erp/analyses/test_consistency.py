@@ -73,7 +73,7 @@ def test_the_papers_windows_give_way_to_a_shorter_test(manager, study):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"comparisons": [{"first": "novel"}]}, "is not a valid choice"),
+        ({"comparisons": [{"first": "novel"}]}, "is not one of the choices"),
         ({"comparisons": [{"first": "target", "second": "target"}]}, "with itself"),
         ({"comparisons": [TARGET, {"first": "standard", "second": "target"}]}, "twice"),
         ({"permutations": 100, "alpha": 0.01}, "Use at least 200 permutations"),

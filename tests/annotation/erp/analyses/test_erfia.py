@@ -131,7 +131,7 @@ def test_the_form_offers_the_studys_own_variables(manager):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"fixed": ["intensity + I(trial^2)"]}, "is not a valid choice"),
+        ({"fixed": ["intensity + I(trial^2)"]}, "is not one of the choices"),
         (
             {"fixed": ["trial_squared"], "products": [{"first": "trial", "second": "trial"}]},
             "collinear: trial × trial can be worked out exactly from trial²",
