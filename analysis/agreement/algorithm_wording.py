@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from analysis.agreement.ranking import FEWEST_SHARED
 from analysis.agreement.summary import Summary
 from analysis.agreement.uncertainty import FEW_PATIENTS
 from analysis.agreement.wording import counted, listed
@@ -87,12 +88,14 @@ def by_patient(algorithm: Summary) -> str:
     rows = algorithm["by_patient"]
     if len(rows) < 2:
         return ""
-    values = [row["difference"]["value"] for row in rows]
-    low, high = f"{min(values):+.3f}", f"{max(values):+.3f}"
-    spread = f"was {low} in every patient" if low == high else f"ran from {low} to {high}"
     verdicts = Counter(row["verdict"] for row in rows)
     tally = [f"{verdict} in {verdicts[verdict]:,}" for verdict in _CLAIMS if verdicts[verdict]]
-    return (
-        f"Patient by patient, the difference {spread}; the verdict was {listed(tally)} of "
-        f"{counted(len(rows), 'patient')}."
-    )
+    sentence = f"The verdict was {listed(tally)} of {counted(len(rows), 'patient')}."
+    values = [row["difference"]["value"] for row in rows if row["events"] >= FEWEST_SHARED]
+    if len(values) < 2:
+        return sentence
+    low, high = f"{min(values):+.3f}", f"{max(values):+.3f}"
+    spread = f"was always {low}" if low == high else f"ran from {low} to {high}"
+    if len(values) < len(rows):
+        spread += f" among the {len(values):,} with at least {FEWEST_SHARED} events"
+    return f"{sentence} The difference {spread}."

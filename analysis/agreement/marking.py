@@ -21,6 +21,7 @@ class ClusteredMark(NamedTuple):
     cluster: Hashable
     channel: str
     centre_s: float
+    electrodes: Sequence[str] = ()  # where the channel's name does not tell them, as for contacts
 
 
 @dataclass(frozen=True)
@@ -67,13 +68,13 @@ def _compare(first: list[ClusteredMark], second: list[ClusteredMark]) -> list[fl
     pairs = list(product(first, second))
     return [
         any(a.channel == b.channel for a, b in pairs),
-        any(_electrodes(a.channel) & _electrodes(b.channel) for a, b in pairs),
+        any(_electrodes(a) & _electrodes(b) for a, b in pairs),
         min(abs(a.centre_s - b.centre_s) for a, b in pairs),
     ]
 
 
-def _electrodes(channel: str) -> set[str]:
+def _electrodes(mark: ClusteredMark) -> set[str]:
     """A derivation's electrodes. A reference is common to many rows and says nothing of place."""
-    first, *others = named_in(channel) or [channel]
+    first, *others = mark.electrodes or named_in(mark.channel) or [mark.channel]
     is_cz_reference = others == ["Cz"] and first not in ("Fz", "C3")
     return {first} if is_cz_reference else {first, *(set(others) - set(EARS))}

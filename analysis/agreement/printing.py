@@ -53,7 +53,8 @@ def _blocks(summary: Summary) -> Iterator[str]:
     yield table_text(tables.classes(summary, labels))
     yield table_text(tables.confusion(summary, labels))
     yield paragraph(
-        f"{wording.consensus_labels(summary)} --labels writes each event's.", "CONSENSUS LABELS"
+        f"{wording.consensus_labels(summary)} --labels writes every event's labels.",
+        "CONSENSUS LABELS",
     )
     yield table_text(tables.consensus(summary, labels))
     yield paragraph(f"{wording.scale_use(summary)} {wording.pairs(summary)}", "USE OF THE SCALE")

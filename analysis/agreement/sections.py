@@ -102,8 +102,9 @@ def algorithms(summary: Summary, labels: Sequence[str]) -> list[Section]:
             yield Plot(
                 f"{slug}-patients",
                 f"{name} in each patient",
-                class_figures.patients(algorithm["by_patient"], margin),
-                f"A larger dot has more events. {algorithm_wording.by_patient(algorithm)}",
+                class_figures.patients(algorithm["by_patient"]),
+                "Above the line the algorithm did better than an expert. A larger dot has more "
+                f"events. {algorithm_wording.by_patient(algorithm)}",
             )
             yield tables.algorithm_patients(algorithm, slug)
 

@@ -19,7 +19,6 @@ _COMPARISON = [
     *_ESTIMATE,
     "Verdict",
 ]
-_PREVIEW_ROWS = 10
 
 
 def coefficients(summary: Summary) -> Table:
@@ -42,19 +41,22 @@ def coefficients(summary: Summary) -> Table:
 
 
 def strata(summary: Summary) -> Table:
-    names = wording.coefficient_names(summary["weights"])
     others = ("raw_agreement", "fleiss_kappa", "krippendorff_alpha")
     rows = []
     for part in summary["strata"]:
         for scores, found in _rounds(summary, part):
             ac2 = found["ac2"]
             row = [part["stratum"], scores, part["events"], part["patients"], ac2["value"]]
-            row += [*ac2["ci"], _note(ac2, says_few_patients=True)]
+            row += [*ac2["ci"], _note(ac2)]
             rows.append(row + [found[key]["value"] for key in others])
     name = wording.coefficient_name(summary["weights"])
     columns = ["Stratum", "Scores", "Events", "Patients", name, "95% from", "95% to", "Note"]
-    columns += [names[key] for key in others]
-    note = "κ and α are undefined in a stratum where every score is the same."
+    weighted = "" if summary["weights"] == "identity" else "Weighted "
+    columns += ["Raw agreement", f"{weighted}κ", f"{weighted}α"]
+    note = (
+        "Fleiss' κ and Krippendorff's α are undefined in a stratum where every score is the same. "
+        + wording.INTERVALS_BY_PATIENT
+    )
     return Table("strata", "By stratum", columns, rows, note)
 
 
@@ -112,7 +114,7 @@ def scorer_confusion(summary: Summary, labels: Sequence[str]) -> Table:
     )
     columns = ["Scorer", "Dawid-Skene class", *labels]
     title = "Each scorer's confusion matrix"
-    return Table("scorer-confusion", title, columns, rows, note, preview_rows=3 * _PREVIEW_ROWS)
+    return Table("scorer-confusion", title, columns, rows, note, preview_rows=30)
 
 
 def scale_use(summary: Summary, labels: Sequence[str]) -> Table:
@@ -205,7 +207,7 @@ def algorithm_patients(algorithm: Summary, slug: str) -> Table:
         "alike, as neighbouring epochs are."
     )
     title = f"{algorithm['name']} against the experts, by patient"
-    return Table(f"{slug}-patients", title, ["Patient", *_COMPARISON], rows, note)
+    return Table(f"{slug}-patients", title, ["Patient", *_COMPARISON], rows, note, preview_rows=100)
 
 
 def has_no_width(coefficient: Summary) -> bool:
@@ -243,10 +245,9 @@ def _comparison(row: Summary) -> list[object]:
 def _note(coefficient: Summary, *, says_few_patients: bool = False) -> str:
     """Too few patients are not noted in every row where the result has already said so."""
     reason = coefficient["reason"]
-    parts = [
-        coefficient.get("band"),
-        reason if says_few_patients or reason != FEW_PATIENTS else None,
-    ]
+    if reason == FEW_PATIENTS:
+        reason = "under five patients: by event" if says_few_patients else None
+    parts = [coefficient.get("band"), reason]
     if has_no_width(coefficient) and coefficient["se"] is not None:
         parts.append("events too alike for an interval")
     return ("Undefined: " if coefficient["value"] is None else "") + "; ".join(filter(None, parts))

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from analysis.agreement import consensus
-from analysis.agreement.ranking import extremes
+from analysis.agreement.ranking import FEWEST_SHARED, extremes
 from analysis.agreement.summary import Summary
+from analysis.agreement.uncertainty import FEWEST_PATIENTS
 
 COEFFICIENTS = {
     "ac2": "Gwet's AC2",
@@ -79,9 +80,12 @@ def sample(summary: Summary) -> str:
         return "The interval takes events as independent, and is too narrow if they share patients."
     patients = counted(summary["patients"], "patient")
     if summary["sample"] == "events":
+        few = f"only {patients}"
+        if summary["patients"] >= FEWEST_PATIENTS:
+            few = "fewer than five patients whose events have two scores"
         return (
-            "Fewer than five patients have events with two scores, so the interval takes events "
-            "as the sample and holds for these patients only."
+            f"With {few}, the interval takes events as the sample, and holds for these patients "
+            "only."
         )
     sentence = f"The interval takes the {patients} as the sample."
     if summary["largest_patient_share"] > _LARGE_PATIENT:
@@ -126,7 +130,7 @@ def classes(summary: Summary, names: Sequence[str]) -> str:
     values = {
         name: row["specific_agreement"]["value"]
         for name, row in rows.items()
-        if row["scores"] >= summary["overlap"]["needed_by_group"]
+        if row["scores"] >= FEWEST_SHARED
     }
     best, worst = extremes(values, 2)
     sentences = []
@@ -136,6 +140,8 @@ def classes(summary: Summary, names: Sequence[str]) -> str:
             f"{values[best[0]]:.0%} of the time; for {' or '.join(worst)} it was "
             f"{values[worst[0]]:.0%}."
         )
+        if rare := [name for name, row in rows.items() if row["scores"] and name not in values]:
+            sentences.append(f"There are too few scores of {listed(rare)} to compare.")
     pairs = summary["confusion"]["pairs"]
     confused = {
         f"“{names[a]}” against “{names[b]}”": pairs[a][b]

@@ -1,6 +1,6 @@
 """Figures of agreement class by class, and of an algorithm against the experts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -51,7 +51,8 @@ def differences(labels: Sequence[str], rows: Rows, margin: float) -> Figure:
             axes.plot(difference["value"], height, "o" if height else "D", color=colour)
         verdict = "undefined" if difference["value"] is None else row["verdict"]
         axes.text(1.02, height, verdict, va="center", transform=axes.get_yaxis_transform())
-    _mark_levels(axes.axvline, margin)
+    axes.axvline(0, color=style.GREY, linewidth=1, label="No difference", zorder=0)
+    axes.axvline(-margin, color=style.VERMILION, linestyle="--", linewidth=1, label="Margin")
     axes.set_yticks(range(len(rows)), [style.short_label(label, 32) for label in labels])
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel=f"{_DIFFERENCE}, with 95% interval")
     axes.tick_params(axis="y", length=0)
@@ -59,26 +60,16 @@ def differences(labels: Sequence[str], rows: Rows, margin: float) -> Figure:
     return figure
 
 
-def patients(rows: Rows, margin: float) -> Figure:
-    """Each patient's difference against how well the experts agreed on that patient."""
-    figure = style.new_figure(7, 3.6)
+def patients(rows: Rows) -> Figure:
+    """For each patient, the algorithm's agreement with the experts against their own."""
+    figure = style.new_figure(4.8, 4.4)
     axes = figure.subplots()
     events = np.array([row["events"] for row in rows])
-    axes.scatter(
-        [row["experts_agreement"] for row in rows],
-        [row["difference"]["value"] for row in rows],
-        s=6 + 60 * events / events.max(),
-        color=style.BLUE,
-        alpha=0.6,
-        linewidths=0,
-        rasterized=len(rows) > 500,
-    )
-    _mark_levels(axes.axhline, margin)
-    axes.set(xlabel="Agreement between experts", ylabel="The algorithm's minus the experts'")
-    figure.legend(loc="outside upper center", ncols=2)
+    points = np.array([[row["experts_agreement"], row["agreement"]] for row in rows])
+    sizes = 6 + 60 * events / events.max()
+    axes.scatter(*points.T, s=sizes, alpha=0.6, linewidths=0, rasterized=len(rows) > 500)
+    limits = (points.min() - 0.03, points.max() + 0.03)
+    axes.plot(limits, limits, color=style.GREY, linewidth=1, zorder=0)
+    axes.set(xlim=limits, xlabel="Agreement of expert with expert")
+    axes.set(ylim=limits, ylabel="Agreement of the algorithm with an expert")
     return figure
-
-
-def _mark_levels(draw_line: Callable[..., object], margin: float) -> None:
-    draw_line(0, color=style.GREY, linewidth=1, label="No difference", zorder=0)
-    draw_line(-margin, color=style.VERMILION, linestyle="--", linewidth=1, label="Margin")

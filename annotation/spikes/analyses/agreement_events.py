@@ -14,6 +14,7 @@ from analysis.agreement.labels import labels_table
 from analysis.agreement.ratings import make_ratings
 from analysis.agreement.sections import DISPUTED_TITLE
 from analysis.agreement.summary import Agreement, Summary
+from annotation.reader.rows import Rows
 from annotation.results.findings import Link, Section, Table
 from annotation.spikes.design import IFCN_CRITERIA
 from annotation.spikes.models import Event, Verdict
@@ -26,8 +27,9 @@ _VERDICTS = {1.0: "discharge", 0.0: "no discharge"}
 def disputed(study: Study, panel: Panel, summary: Summary) -> Section:
     by_number = {str(event.number): event for event in panel.events}
     table = tables.disputed(summary, panel.design.labels)
+    names = Rows()
     rows = [
-        [_link(study, by_number[number]), by_number[number].channel, *counts]
+        [_link(study, by_number[number]), _channel(names, by_number[number]), *counts]
         for number, *counts in table.rows
     ]
     table = replace(table, columns=["Event", "Channel", *table.columns[1:]], rows=rows)
@@ -36,12 +38,12 @@ def disputed(study: Study, panel: Panel, summary: Summary) -> Section:
 
 def labels(panel: Panel, found: Agreement) -> Table:
     """The training labels, with what it takes to find each event in its recording."""
-    events = panel.events
+    events, names = panel.events, Rows()
     details: dict[str, list[object]] = {
         "segment": [event.segment.position for event in events],
         "recording_onset_s": [event.segment.start_s + event.onset_s for event in events],
         "duration_s": [event.duration_s for event in events],
-        "channel": [event.channel for event in events],
+        "channel": [_channel(names, event) for event in events],
     }
     return labels_table(found, details)
 
@@ -49,11 +51,11 @@ def labels(panel: Panel, found: Agreement) -> Table:
 def every_event(study: Study, panel: Panel) -> Section | None:
     if np.isnan(panel.first).all():
         return None
-    scores, design = panel.final, panel.design
+    scores, design, names = panel.final, panel.design, Rows()
     found = consensus.verdicts(make_ratings(scores, design.categories), design.positive_from)
     rows = [
         [
-            *(_link(study, event), event.segment.position, event.onset_s, event.channel),
+            *(_link(study, event), event.segment.position, event.onset_s, _channel(names, event)),
             *(_VERDICTS.get(found.is_discharge[row]), found.mean[row], found.sd[row], *scores[row]),
         ]
         for row, event in enumerate(panel.events)
@@ -144,6 +146,10 @@ def _round_in_brief(scores: Sequence[float], panel: Panel) -> tuple[str, str | N
     ratings = make_ratings([scores], panel.design.categories)
     verdict = consensus.verdicts(ratings, panel.design.positive_from).is_discharge[0]
     return " ".join(f"{score:.0f}" for score in sorted(scores)), _VERDICTS.get(verdict)
+
+
+def _channel(names: Rows, event: Event) -> str:
+    return names.label(event.segment.recording, event.channel)
 
 
 def _link(study: Study, event: Event) -> Link:

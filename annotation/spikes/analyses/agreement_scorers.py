@@ -8,6 +8,7 @@ from analysis.agreement import ac2, wording
 from analysis.agreement.marking import ClusteredMark, marking_agreement
 from analysis.agreement.ratings import divide
 from analysis.figures import agreement as figures
+from annotation.reader.rows import Rows
 from annotation.results.findings import Plot, Section, Table
 from annotation.spikes.clusters import find_clusters
 from annotation.spikes.panel import Matrix, Panel
@@ -19,9 +20,14 @@ def marking(panel: Panel) -> Section | None:
         return None
     column = {member.pk: index for index, member in enumerate(panel.markers)}
     names = [member.pseudonym for member in panel.markers]
+    rows = Rows()
     marks = [
         ClusteredMark(
-            column[mark.member_id], number, mark.channel, mark.onset_s + mark.duration_s / 2
+            column[mark.member_id],
+            number,
+            rows.label(mark.segment.recording, mark.channel),
+            mark.onset_s + mark.duration_s / 2,
+            rows.electrodes(mark.segment.recording, mark.channel),
         )
         for number, cluster in enumerate(find_clusters(panel.marks, panel.design.overlap))
         for mark in cluster.marks

@@ -39,7 +39,7 @@ def test_the_confusion_matrix_counts_every_ordered_pair_of_scores():
 
 
 def test_a_class_that_nobody_used_or_confirmed_is_explained():
-    summary = summarise([[1, 1], [1, 2], [2, 2], [3, NAN]], [1, 2, 3, 4], weights="identity")
+    summary = summarise([[1, 1], [1, 2], [2, 2], [3, NAN]] * 10, [1, 2, 3, 4], weights="identity")
 
     alone, unused = (row["specific_agreement"] for row in summary["classes"][2:])
     assert (alone["value"], unused["value"]) == (None, None)

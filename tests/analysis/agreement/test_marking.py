@@ -46,3 +46,11 @@ def test_without_marks_agreement_is_undefined():
     found = marking_agreement([], scorers=2)
 
     assert np.isnan([found.overall, found.same_channel, found.pairs[0, 1]]).all()
+
+
+def test_rows_of_depth_contacts_share_a_contact():
+    rows = [("LA1-LA2", ["channel 1", "channel 2"]), ("LA2-LA3", ["channel 2", "channel 3"])]
+    marks = [ClusteredMark(scorer, 0, row, 0, own) for scorer, (row, own) in enumerate(rows)]
+    found = marking_agreement(marks, scorers=2)
+
+    assert (found.same_channel, found.same_electrode) == (0, 1)

@@ -1,6 +1,6 @@
 """How often the 95% intervals by patient hold the true value, in seeded simulations.
 
-python -m benchmarks.coverage [--runs 2000]
+python -m benchmarks.patient_intervals [--runs 2000]
 
 The spread is the standard deviation of the log of the patients' sizes. The simulated algorithm
 is worse than an expert by exactly the margin, so it should pass in at most 5% of runs.
