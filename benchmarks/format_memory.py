@@ -35,7 +35,7 @@ def files(folder: Path, values: int) -> dict[str, tuple[Path, str]]:
     egi = write_all(folder, maker_files.egi_raw(counts(64, values // 64), [(1, 1, "stim")]))
     parts = np.array_split(counts(33, values // 33), 200, axis=1)
     mff = maker_files.write_mff(folder / "rec.mff", parts)
-    curry = write_all(folder, maker_files.curry(counts(3, values // 3)))
+    curry = write_all(folder, maker_files.curry(counts(3, values // 3), [(1, 1, "")]))
     lines = "".join(",".join(map(str, row)) + "\n" for row in counts(1000, 8))
     text = write(folder / "rec.csv", "Fp1,Fp2,F3,F4,C3,C4,O1,O2\n" + lines * (values // 8000))
     return {

@@ -152,7 +152,8 @@ def _heading(rows: list[list[str]], width: int) -> tuple[list[str] | None, list[
 
     Rows of missing values right above it are samples too.
     """
-    first, stated_units = len(rows), []
+    first = len(rows)
+    stated_units: list[str] = []
     for index, row in reversed(list(enumerate(rows))):
         if not any(row):
             continue

@@ -121,6 +121,9 @@ def _curry(files: Files) -> Source:
         texts = {"rec.dap": header, "rec.rs3": labels, "rec.cef": events}
     is_text = _check_curry(text.settings(files.read_text(header).splitlines()), data)
     parts = {name: files.read_text(entry) for name, entry in texts.items() if entry}
+    events_name = next(name for name in texts if name.endswith(".cef"))
+    if not re.search(r"NUMBER_LIST START_LIST.*\n\s*-?\d", parts.get(events_name, "")):
+        parts.pop(events_name, None)  # MNE fails on a list without events.
     opener = "curry text" if is_text else "curry"
     source = open_with_mne(files, "Curry", opener, main, {main: data, **parts})
     if events is None:

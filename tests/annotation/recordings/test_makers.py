@@ -66,6 +66,12 @@ def test_ant_with_its_reference(read_both_ways, tmp_path):
     assert tables_holding(make.CANARY) == []
 
 
+@pytest.mark.parametrize("files", [make.curry(ROWS), make.egi_raw(ROWS)], ids=["Curry", "EGI"])
+def test_a_recording_may_have_no_events(tmp_path, files):
+    found = inspect(write_all(tmp_path, files))
+    assert (found["duration_s"], found["annotations"]) == (25, [])
+
+
 def cut(files):
     return {name: data[:-999] if len(data) > 5000 else data for name, data in files.items()}
 
