@@ -8,6 +8,7 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
+from analysis.caseless import fold
 from analysis.erp.preparation import shortfalls
 from analysis.erp.preparation.events import (
     Event,
@@ -57,13 +58,24 @@ class Plan:
         preset = PRESETS[self.protocol.preset]
         holdings = [each.holdings for each in self.subjects]
         found = shortfalls.find(self.protocol.settings, preset, holdings)
-        return [*found, *self._unequal_conditions()]
+        return [*found, *self._unequal_conditions(), *self._alike_conditions()]
 
     @cached_property
     def conditions(self) -> dict[str, int]:
         """The number of trials in each, by name."""
         counts = Counter(one.condition for each in self.subjects for one in each.stimuli)
         return dict(sorted(counts.items()))
+
+    def _alike_conditions(self) -> Iterator[Shortfall]:
+        spellings = defaultdict(list)
+        for name in self.conditions:
+            spellings[fold(name).rstrip(".")].append(f"“{name}”")
+        if alike := next((names for names in spellings.values() if len(names) > 1), None):
+            yield Shortfall(
+                f"{' and '.join(alike)} count as different conditions. If they are one, spell "
+                "them alike under Subjects.",
+                blocks=False,
+            )
 
     def _unequal_conditions(self) -> Iterator[Shortfall]:
         given = {

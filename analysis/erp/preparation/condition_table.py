@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
 
-from analysis.erp.preparation.events import Value
+from analysis.erp.preparation.events import Value, as_condition
 from analysis.erp.preparation.tables import (
     SUBJECT_HEADERS,
     TRIAL_HEADERS,
@@ -87,7 +87,7 @@ def _by_event(table: Table, known: Sequence[Known], events: EventKeys) -> Condit
         matches = matched_rows(table, subject, known, reading.unmatched)
         rows = [(row, whose.name) for row, whose in matches]
     for row, whose in rows:
-        key, name = event_key(row.text(event)), row.optional_text(condition) or ""
+        key, name = event_key(row.text(event)), as_condition(row.optional_text(condition) or "")
         if key not in keys[whose]:
             who = f"{whose} has no" if whose else "no recording has the"
             reading.unmatched.append(f"Row {row.line}: {who} event {quote(row.cells[event])}.")

@@ -69,7 +69,7 @@ def stimuli(events: Iterable[Event], *conditions: Mapping[str, str]) -> list[Sti
 
 def as_condition(value: Value) -> str:
     """A covariate's value as the name of a condition."""
-    return value if isinstance(value, str) else f"{value:.10g}"
+    return " ".join(value.split()) if isinstance(value, str) else f"{value:.10g}"
 
 
 def covariates_of(sequence: Sequence[Stimulus]) -> dict[str, dict[str, Value]]:

@@ -48,6 +48,12 @@ def test_the_preset_follows_conditions_of_other_names(oddball):
     assert protocol["picked_conditions"] == protocol["peaks"][0]["conditions"] == ["high"]
 
 
+def test_conditions_that_differ_only_in_spelling_are_pointed_out(oddball):
+    oddball.upload("conditions", "event,condition\n1,Target\n2,target\n")
+    (note,) = oddball.change()["shortfalls"]
+    assert note["message"].startswith("“Target” and “target” count as different conditions.")
+
+
 def test_a_table_can_give_events_a_condition_for_one_subject(oddball):
     oddball.upload("conditions", "subject,event,condition\nS01,1,a\nS02,1,b\nS02,2,b\n")
     assert oddball.trials_by_condition() == [{"a": 6}, {"b": 12}]
