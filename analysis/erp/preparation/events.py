@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from analysis.events import is_bad, keys_of_events  # noqa: F401
+from analysis.events import keys_of_events
 from analysis.tables import cells
 
 Value = float | str
