@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 
-from analysis.agreement import algorithm_wording, tables, wording
+from analysis.agreement import algorithm_wording, class_wording, tables, wording
 from analysis.agreement.summary import Agreement, Summary
 from analysis.findings import Table
 
@@ -49,11 +49,11 @@ def _blocks(summary: Summary) -> Iterator[str]:
     yield table_text(tables.coefficients(summary))
     for algorithm in summary.get("algorithms", []):
         yield from _algorithm(algorithm, labels)
-    yield paragraph(wording.classes(summary, labels), "CLASSES")
+    yield paragraph(class_wording.classes(summary, labels), "CLASSES")
     yield table_text(tables.classes(summary, labels))
     yield table_text(tables.confusion(summary, labels))
     yield paragraph(
-        f"{wording.consensus_labels(summary)} --labels writes every event's labels.",
+        f"{class_wording.consensus_labels(summary)} --labels writes every event's labels.",
         "CONSENSUS LABELS",
     )
     yield table_text(tables.consensus(summary, labels))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from analysis.agreement import algorithm_wording, methods, tables, wording
+from analysis.agreement import algorithm_wording, class_wording, methods, tables, wording
 from analysis.agreement.consensus import SEED
 from analysis.agreement.summary import Agreement, Summary
 from analysis.figures import agreement as figures
@@ -129,7 +129,7 @@ def classes(summary: Summary, labels: Sequence[str]) -> Section:
         yield Plot("confusion", "Which classes are confused", figure, caption)
         yield tables.confusion(summary, labels)
 
-    return Section("Class by class", wording.classes(summary, labels), items())
+    return Section("Class by class", class_wording.classes(summary, labels), items())
 
 
 def consensus_labels(summary: Summary, labels: Sequence[str], *downloads: Table) -> Section:
@@ -138,7 +138,7 @@ def consensus_labels(summary: Summary, labels: Sequence[str], *downloads: Table)
         *downloads,
         tables.scorer_confusion(summary, labels),
     ]
-    return Section("Consensus labels", wording.consensus_labels(summary), items)
+    return Section("Consensus labels", class_wording.consensus_labels(summary), items)
 
 
 def scorers(summary: Summary, labels: Sequence[str]) -> list[Section]:
@@ -174,9 +174,9 @@ def _scale_use(summary: Summary, labels: Sequence[str]) -> Section:
 def _pairs(summary: Summary) -> Section:
     def items() -> Items:
         name = wording.coefficient_name(summary["weights"])
-        if summary["raters"] > 2:
-            has_few = any(pair["few_events"] for pair in summary["pairs"])
-            caption = "A cross marks a pair with too few shared events." if has_few else ""
+        has_few = [pair["few_events"] for pair in summary["pairs"]]
+        if summary["raters"] > 2 and not all(has_few):
+            caption = "A cross marks a pair with too few shared events." if any(has_few) else ""
             yield Plot("pair-ac2", f"{name} of each pair", _heat_map(summary, "ac2", name), caption)
         yield tables.pairs(summary)
 

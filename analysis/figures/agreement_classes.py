@@ -67,7 +67,8 @@ def patients(rows: Rows) -> Figure:
     events = np.array([row["events"] for row in rows])
     points = np.array([[row["experts_agreement"], row["agreement"]] for row in rows])
     sizes = 6 + 60 * events / events.max()
-    axes.scatter(*points.T, s=sizes, alpha=0.6, linewidths=0, rasterized=len(rows) > 500)
+    across, up = points.T
+    axes.scatter(across, up, s=sizes, alpha=0.6, linewidths=0, rasterized=len(rows) > 500)
     limits = (points.min() - 0.03, points.max() + 0.03)
     axes.plot(limits, limits, color=style.GREY, linewidth=1, zorder=0)
     axes.set(xlim=limits, xlabel="Agreement of expert with expert")

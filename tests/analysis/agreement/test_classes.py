@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 from sklearn.metrics import f1_score
 
-from analysis.agreement import consensus_labels, specific_agreement, summarise, wording
+from analysis.agreement import (
+    class_wording,
+    consensus_labels,
+    specific_agreement,
+    summarise,
+    wording,
+)
 from analysis.agreement.labels import labels_table
 from analysis.agreement.scores import Scores
 from analysis.agreement.summary import analyse
@@ -45,7 +51,7 @@ def test_a_class_that_nobody_used_or_confirmed_is_explained():
     assert (alone["value"], unused["value"]) == (None, None)
     assert "single score" in alone["reason"] and "nobody used" in unused["reason"]
     assert summary["consensus"]["dawid_skene"][3] == 0
-    sentence = wording.classes(summary, "abcd")
+    sentence = class_wording.classes(summary, "abcd")
     assert "Nobody chose “d”" in sentence
     assert "When one scorer chose" not in sentence  # a and b are tied, so neither is the best.
 
