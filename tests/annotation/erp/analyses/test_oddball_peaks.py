@@ -134,6 +134,9 @@ def test_only_new_work_and_not_a_new_phase_overtakes_a_result(oddball, manager, 
     after = run(oddball, "peak_agreement")
     manager.post(oddball.path + "advance/")
     assert [is_flagged(result) for result in (driv, before, after)] == [False, True, False]
+    report = manager.client.get(f"/api/v1/{oddball.path}report/").content.decode()
+    assert report.count("This was computed during") == 1
+    assert "Scorers placed a free cursor on each peak" in report
 
 
 def test_on_real_recordings_wvlt_returns_the_p3_of_the_targets(manager, real_data, monkeypatch):
