@@ -8,6 +8,7 @@ cluster test on epochs that are already in memory, without tables or figures.
 import sys
 import tempfile
 import time
+from importlib import import_module
 from pathlib import Path
 
 import mne
@@ -98,4 +99,5 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    # Under its own name, by which the server's process can find `make_study`.
+    sys.exit(import_module("benchmarks.erp_measures").main())

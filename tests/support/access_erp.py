@@ -25,6 +25,5 @@ ERP_STUDY = {
     "GET PUT DELETE api-erp-components": not_picking,
     "GET api-erp-component-figure": not_picking,
     "GET api-erp-cleaning": not_picking,
-    "GET POST api-bids": unblinded,
     "GET api-erfia-areas": unblinded,
 }
