@@ -23,19 +23,19 @@ from analysis.spikes import find_similar
 from analysis.spikes.similar import DEFAULT_SIMILARITY
 
 TARGET = 3000
-DURATION_S = 1800
+DURATION_S = 1200
 FALSE_ALARMS_A_MINUTE = (0.2, 1.0)
 _HIT_S = 0.13
 _Matches = tuple[np.ndarray, np.ndarray]  # Times and scores.
 
 
-def times_real_time(search: Callable[[], object]) -> float:
+def times_real_time(search: Callable[[], object], duration_s: float) -> float:
     times = []
     for _ in range(3):
         start = time.process_time()
         search()
         times.append(time.process_time() - start)
-    return DURATION_S / median(times)
+    return duration_s / median(times)
 
 
 def report_speed(rate_hz: int) -> float:
@@ -44,8 +44,9 @@ def report_speed(rate_hz: int) -> float:
     peak_s = one.spikes[0].peak_s
     example = slice(round((peak_s - 0.125) * rate_hz), round((peak_s + 0.3) * rate_hz))
     stumpy.mass(signals[0, example], signals[0, :5000])  # It is compiled on first use.
-    ours = times_real_time(lambda: find_similar(signals, rate_hz, labels, [peak_s]))
-    peer = times_real_time(lambda: sum(stumpy.mass(row[example], row) for row in signals))
+    ours = times_real_time(lambda: find_similar(signals, rate_hz, labels, [peak_s]), DURATION_S)
+    once = one.signals_uv[:19]
+    peer = times_real_time(lambda: sum(stumpy.mass(row[example], row) for row in once), 120)
     tracemalloc.start()
     find_similar(signals, rate_hz, labels, [peak_s])
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6

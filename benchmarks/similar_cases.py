@@ -1,7 +1,7 @@
 """Real EEG with a known or model-labelled truth, on which to measure the search for similar.
 
 Every second person and the clips in `DESIGN_CLIPS` were used to design the search. The others
-were kept aside until it was finished.
+were kept aside, except that the rule for runs answers what their clips showed.
 """
 
 from collections.abc import Iterator

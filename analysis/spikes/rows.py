@@ -2,20 +2,11 @@
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
 
 from analysis.electrodes import ECG
 from analysis.montages.derivations import AVERAGE, Derivations
+from analysis.montages.inputs import ZeroChannel
 from analysis.montages.standard import standard_montages
-
-
-class _Channel(NamedTuple):
-    label: str
-    electrode: str
-    kind: str = "eeg"
-    bad: bool = False
-    unit: str = "uV"
-    reference: str = ""
 
 
 def best_derivation(focus: str, field: Mapping[str, float], electrodes: tuple[str, ...]) -> str:
@@ -35,7 +26,7 @@ def best_derivation(focus: str, field: Mapping[str, float], electrodes: tuple[st
 
 @lru_cache(maxsize=16)
 def _bipolar_rows(electrodes: tuple[str, ...]) -> list[list[str]]:
-    channels = [_Channel(name, name) for name in electrodes if name != ECG]
+    channels = [ZeroChannel(name, name) for name in electrodes if name != ECG]
     montages = standard_montages(Derivations(channels))
     chains = next((montage.chains for montage in montages if montage.key == "ap"), [])
     return [row.label.split("-") for chain in chains for row in chain]

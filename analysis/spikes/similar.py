@@ -11,11 +11,11 @@ from analysis.arrays import as_floats
 from analysis.errors import InputError
 from analysis.spikes.bands import BAND_RATE_HZ, Band, bands
 from analysis.spikes.detector import PIECE_S, Detection
+from analysis.spikes.matching import BEFORE
 from analysis.spikes.referencing import Source, array_source, scalp_channels
 from analysis.spikes.rows import best_derivation
 from analysis.spikes.templates import (
     BAND_HZ,
-    BEFORE,
     Example,
     Template,
     best_matches,

@@ -1,4 +1,4 @@
-"""From examples of a discharge to templates, and how well EEG matches a template."""
+"""From examples of a discharge to templates, and the best of them at each moment."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,27 +10,13 @@ from scipy.cluster import hierarchy
 
 from analysis.errors import InputError
 from analysis.spikes.bands import BAND_RATE_HZ, Band, bands
+from analysis.spikes.matching import AFTER, BEFORE, WEIGHTS, Matcher, Whitened
 from analysis.spikes.referencing import MIN_ELECTRODES, Source
 
 BAND_HZ = (2.5, 25.0)
 MAX_TEMPLATES = 12
-BEFORE, AFTER = 16, 38  # Samples around the peak: 0.125 s and 0.3 s.
-_WEIGHTS = (
-    np.concatenate(
-        [
-            np.sin(np.linspace(0, np.pi / 2, BEFORE + 1)[1:]),
-            np.cos(np.linspace(0, np.pi / 2, AFTER + 1)[:-1]),
-        ]
-    ).astype(np.float32)
-    ** 1.5
-)
 _CONTEXT_S = 30.0
-_PATTERNS = 2
-_SHRINKAGE = 0.05
-_RUN_RATIO = 1.5
 _SAME_SHAPE = 0.6
-_OTHER_ACTIVITY_WEIGHT = 0.3
-_SMALLER_PENALTY, _LARGER_PENALTY = 0.5, 0.2
 
 
 class Example(NamedTuple):
@@ -61,57 +47,6 @@ class Template:
         """The waves of some of its electrodes, against their own average."""
         waves = self.waves_uv[[self.electrodes.index(name) for name in electrodes]]
         return waves - waves.mean(axis=0)
-
-
-class Whitened:
-    """EEG in which the background is about equally strong in every pattern over the scalp.
-
-    Alpha, blinks and noisy electrodes have patterns of their own, and so count for less.
-    """
-
-    def __init__(self, signals_uv: np.ndarray) -> None:
-        signals = signals_uv - signals_uv.mean(axis=0)
-        sampled = signals[:, ::4].astype(float)
-        power = np.square(sampled).sum(axis=0) + 1e-60
-        # Large moments are scaled down, or frequent discharges would become the background.
-        sampled /= np.sqrt(np.maximum(power, np.median(power)))
-        values, vectors = np.linalg.eigh(sampled @ sampled.T)
-        shrinkage = _SHRINKAGE + len(sampled) / sampled.shape[1]
-        scales = np.sqrt(values / (values.mean() + 1e-60) + shrinkage)
-        self.matrix = (vectors / scales @ vectors.T).astype(np.float32)
-        self.signals = self.matrix @ signals
-        self.energy = _slide(np.square(self.signals).sum(axis=0), _WEIGHTS)
-
-    def patterns(self, waves_uv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The main patterns of a template over the scalp, and the course of each in time."""
-        waves = self.matrix @ waves_uv.astype(np.float32)
-        patterns = np.linalg.svd(waves * np.sqrt(_WEIGHTS), full_matrices=False)[0][:, :_PATTERNS]
-        return patterns, patterns.T @ waves
-
-    def similarity(self, waves_uv: np.ndarray) -> np.ndarray:
-        """For each sample, how like the template a wave is that peaks there: at most 1.
-
-        It is the correlation in the template's patterns, lowered for a wave that hardly stands
-        out of the background, that comes with other activity, or that differs much in size.
-        """
-        patterns, courses = self.patterns(waves_uv)
-        signals = patterns.T @ self.signals
-        product = np.sum(list(map(_slide, signals, courses * _WEIGHTS)), axis=0, dtype=float)
-        own = float((np.square(courses, dtype=float) * _WEIGHTS).sum()) + 1e-60
-        energy = _slide(np.square(signals).sum(axis=0), _WEIGHTS).astype(float) + 1e-60
-        other = self.energy - energy
-        usual, usual_other = np.median(energy[::8]), np.median(other[::8])
-        if (spare := len(self.signals) - 1 - _PATTERNS) >= _PATTERNS:
-            # In a run, the template's own patterns hold discharges and not background.
-            usual = min(usual, _RUN_RATIO * usual_other * _PATTERNS / spare)
-        unusual = _OTHER_ACTIVITY_WEIGHT * np.maximum(other - usual_other, 0)
-        correlation = product / np.sqrt(own * (energy + usual + unusual))
-        same_size = 2 * np.sqrt(energy * own) / (energy + own)
-        return correlation * same_size ** np.where(energy < own, _SMALLER_PENALTY, _LARGER_PENALTY)
-
-
-def _slide(signal: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    return np.correlate(np.pad(signal, (BEFORE, AFTER - 1)), weights, "valid")
 
 
 class _Cut(NamedTuple):
@@ -157,7 +92,7 @@ def _cut(example: Example, around: Sequence[tuple[Band, Whitened]]) -> _Cut | No
         if np.ptp(waves) <= 1e-3 * band.signals_uv[:, ::8].std():
             break
         patterns, courses = whitened.patterns(waves)
-        clean = dict(zip(band.electrodes, patterns @ courses * np.sqrt(_WEIGHTS), strict=True))
+        clean = dict(zip(band.electrodes, patterns @ courses * np.sqrt(WEIGHTS), strict=True))
         return _Cut(Template(band.electrodes, waves, focus, [band.time_of(peak)]), clean)
     return None
 
@@ -207,12 +142,12 @@ def _mean(singles: Sequence[Template]) -> Template:
 def best_matches(band: Band, templates: Sequence[Template]) -> tuple[np.ndarray, np.ndarray]:
     """For each sample, the greatest similarity to a template, and the index of that template."""
     similarities = np.zeros((len(templates), band.signals_uv.shape[1]))
-    whitened: dict[tuple[str, ...], Whitened] = {}
+    matchers: dict[tuple[str, ...], Matcher] = {}
     for index, template in enumerate(templates):
         shared = tuple(name for name in band.electrodes if name in template.electrodes)
         if len(shared) < MIN_ELECTRODES:
             continue
-        if shared not in whitened:
-            whitened[shared] = Whitened(band.signals_uv[band.rows_of(shared)])
-        similarities[index] = whitened[shared].similarity(template.on(shared))
+        if shared not in matchers:
+            matchers[shared] = Matcher(band.signals_uv[band.rows_of(shared)])
+        similarities[index] = matchers[shared].similarity(template.on(shared))
     return similarities.max(axis=0), similarities.argmax(axis=0)

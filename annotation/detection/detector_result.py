@@ -12,6 +12,7 @@ from analysis.figures.detector import candidates_figure
 from analysis.prediction.waveforms import cut_waveforms
 from analysis.spikes.detector import PIECE_S
 from analysis.spikes.plugins import MARGIN_S
+from annotation.core.versions import software_versions
 from annotation.detection.models import Detection, DetectionSet
 from annotation.detection.searching import peak_box, search
 from annotation.detection.sets import TRACES_FIGURE
@@ -81,10 +82,12 @@ def detect_in_study(run: Run, study: Study, options: dict[str, Any]) -> Findings
 
 def _methods(stored: DetectionSet, order: str) -> str:
     if stored.plugin:
+        added = stored.versions.keys() - software_versions().keys()
+        package = "".join(f" of {name} {stored.versions[name]}" for name in added)
         return (
-            f"Candidate spikes were sought by the plug-in “{stored.plugin}”, which was given the "
-            f"EEG as recorded, in pieces of {PIECE_S:g} s with {MARGIN_S:g} s more on each side. "
-            f"They were ranked by {order}."
+            f"Candidate spikes were sought by the plug-in “{stored.plugin}”{package}, which was "
+            f"given the EEG as recorded, in pieces of {PIECE_S:g} s with {MARGIN_S:g} s more on "
+            f"each side. They were ranked by {order}."
         )
     return (
         "Candidate waves were proposed in two bands (8 to 32 Hz and 2.5 to 12 Hz) against the "

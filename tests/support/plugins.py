@@ -30,3 +30,10 @@ def offer(folder, name, source):
     (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 2.0\n")
     (info / "entry_points.txt").write_text(f"[eegpanel.detectors]\n{name} = {module}:detect\n")
     sys.modules.pop(module, None)
+
+
+def worker_plugins():
+    """For `server.call`: what the workers have announced."""
+    from annotation.detection.models import WorkerPlugin
+
+    return list(WorkerPlugin.objects.values_list("name", "version"))

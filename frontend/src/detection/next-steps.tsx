@@ -6,13 +6,14 @@ import { figures, type Gallery } from "./gallery";
 import { searchAndOpen } from "./search";
 
 const NEW_STUDY = "new";
-const USUAL_LIMIT = 50;
 
 interface Added {
   added: number;
   dropped?: number;
   outside?: number;
   segments?: number;
+  /** Kept, but ranked below the limit. */
+  beyond?: number;
 }
 
 export function NextSteps({ gallery }: { gallery: Gallery }) {
@@ -110,7 +111,8 @@ function AddToEvents({ gallery }: { gallery: Gallery }) {
       cut_segments: studies.value.some(({ id, is_draft }) => id === study.value && is_draft),
     };
     const added = await request<Added>("POST", `${gallery.path}candidates/`, body);
-    outcome.value = { ...added, study: study.value };
+    const beyond = Math.max(0, gallery.kept.value - (added.outside ?? 0) - body.limit);
+    outcome.value = { ...added, beyond, study: study.value };
   });
   return (
     <form class="card" onSubmit={submit}>
@@ -150,7 +152,7 @@ function AddToEvents({ gallery }: { gallery: Gallery }) {
               <input
                 type="number"
                 name="limit"
-                defaultValue={Math.min(USUAL_LIMIT, gallery.count)}
+                defaultValue={Math.min(setup.max_candidates, gallery.count)}
                 min="1"
                 max={setup.max_candidates}
                 required
@@ -172,11 +174,12 @@ function AddToEvents({ gallery }: { gallery: Gallery }) {
   );
 }
 
-function describe({ added, dropped, outside, segments }: Added): string {
+function describe({ added, dropped, outside, segments, beyond }: Added): string {
   return [
     `New candidates: ${figures(added)}.`,
     segments && `New segments: ${figures(segments)}.`,
     dropped && `Left out as dropped: ${figures(dropped)}.`,
+    beyond && `Kept, but beyond the limit: ${figures(beyond)}.`,
     outside && `Kept, but in no segment: ${figures(outside)}.`,
   ]
     .filter(Boolean)

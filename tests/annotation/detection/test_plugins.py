@@ -1,10 +1,12 @@
+import os
 import sys
 
 import pytest
 
 from annotation.detection import plugins, searching
 from tests.support.cast import SpikeStudy, run_jobs
-from tests.support.plugins import install_example, offer
+from tests.support.plugins import install_example, offer, worker_plugins
+from tests.support.server import Server, wait_for
 
 
 def names(person):
@@ -68,3 +70,10 @@ def test_a_detector_that_only_the_workers_have_is_offered_and_its_failures_are_e
     assert manager.list(sets_path) == []
     plugins.announce()
     assert names(manager) == ["built-in"]
+
+
+def test_a_real_worker_announces_its_detectors_when_it_starts(tmp_path):
+    offer(tmp_path, "other", "def detect(*_): return []")
+    path = os.pathsep.join([str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])])
+    with Server(tmp_path / "data", PYTHONPATH=path) as server:
+        assert wait_for(lambda: server.call(worker_plugins), "the list") == [("other", "2.0")]
