@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -124,7 +125,7 @@ def _by_shape(cuts: Sequence[_Cut]) -> list[list[_Cut]]:
     labels = hierarchy.fcluster(tree, 1 - _SAME_SHAPE, "distance")
     if labels.max() > MAX_TEMPLATES:
         labels = hierarchy.fcluster(tree, MAX_TEMPLATES, "maxclust")
-    return [[cuts[index] for index in np.flatnonzero(labels == one)] for one in np.unique(labels)]
+    return [list(compress(cuts, labels == label)) for label in np.unique(labels)]
 
 
 def _mean(singles: Sequence[Template]) -> Template:

@@ -15,7 +15,7 @@ from annotation.studies.segments import study_segments
 def reader_links(user: Any, found: DetectionSet) -> Callable[[Detection], str | None]:
     """In the whole recording if the user may read it, and otherwise in the study's segment."""
     segments = list(study_segments(found.study)) if found.study else []
-    recordings = {found.recording_id, *(segment.recording_id for segment in segments)}
+    recordings = [found.recording_id] if found.recording_id else [s.recording_id for s in segments]
     readable = set(visible_recordings(user).filter(pk__in=recordings).values_list("pk", flat=True))
     find = segment_finder(segments)
 

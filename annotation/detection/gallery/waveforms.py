@@ -72,11 +72,12 @@ def run_part(run: Run) -> None:
     recordings = ready_recordings(span.recording for span in spans)
     ids, shapes = [], []
     for done, span in enumerate(spans):
+        recording = recordings[span.recording]
         inside = found.detections.filter(
-            recording=span.recording, peak_s__gte=span.start_s, peak_s__lt=span.stop_s
+            recording=recording, peak_s__gte=span.start_s, peak_s__lt=span.stop_s
         )
         rows = list(inside.order_by("peak_s").values_list("pk", "peak_s", "channel"))
-        source = recording_source(recordings[span.recording])
+        source = recording_source(recording)
         for index, shape in cut_shapes(source, [row[1:] for row in rows]):
             run.progress((done + index / len(rows)) / len(spans), "Cutting waveforms")
             ids.append(rows[index][0])
