@@ -119,6 +119,7 @@ class Server:
 
     def __init__(self, data_dir, command=("serve",), **variables):
         self.data_dir = Path(data_dir)
+        self.program = EEGPANEL
         self.command = list(command)
         self.environment = clean_environment(EEGPANEL_DATA_DIR=str(data_dir), **variables)
         self.log = self.data_dir.with_name(self.data_dir.name + ".log")
@@ -142,7 +143,7 @@ class Server:
     def start(self):
         """Start serving, on the same port as before if this is a restart."""
         with self.log.open("wb") as log:
-            command = [*EEGPANEL, *self.command, "--port", str(self.port)]
+            command = [*self.program, *self.command, "--port", str(self.port)]
             self.child = Child(command, env=self.environment, stdout=log, stderr=log)
 
         def announced():
@@ -162,7 +163,7 @@ class Server:
 
     def run(self, *arguments, check=True):
         """Run another `eegpanel` command on this installation."""
-        command = [*EEGPANEL, *map(str, arguments)]
+        command = [*self.program, *map(str, arguments)]
         done = subprocess.run(command, env=self.environment, capture_output=True, text=True)
         assert done.returncode == 0 or not check, done.stderr
         return done
