@@ -9,6 +9,7 @@ from django.urls import reverse
 from analysis.agreement.wording import counted
 from analysis.errors import InputError
 from analysis.figures.detector import candidates_figure
+from analysis.findings import Findings, Link, Plot, Section, Table
 from analysis.prediction.waveforms import cut_waveforms
 from analysis.spikes.detector import PIECE_S
 from analysis.spikes.plugins import MARGIN_S
@@ -25,7 +26,6 @@ from annotation.detection.sources import (
 )
 from annotation.jobs.run import Run
 from annotation.reader.rows import Rows
-from annotation.results.findings import Findings, Link, Plot, Section, Table
 from annotation.spikes.events import candidate_obstacle
 from annotation.studies.models import Segment, Study
 

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.agreement.wording import counted
 from analysis.errors import InputError
 from analysis.figures.detector import performance_figure
+from analysis.findings import Findings, Plot, Section, Table
 from analysis.spikes.judging import SAME_ALARM_S, Alarm, Performance, Span, is_discharge, judge
 from annotation.core.plain import fingerprint
 from annotation.detection import access
@@ -15,10 +16,10 @@ from annotation.detection.models import Detection, DetectionSet
 from annotation.detection.sets import merit
 from annotation.detection.sources import patient_numbers, segment_finder, why_unusable
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.spikes.models import Boxed
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Member, Segment, Study
+from annotation.studies.segments import TOLERANCE_S
 
 _COLUMNS = [
     *("Discharges", "Found", "Sensitivity", "Sensitivity, low", "Sensitivity, high"),
@@ -147,7 +148,7 @@ def _recorded_s(segment: Segment) -> float:
 def _require_coverage(found: DetectionSet, segments: Sequence[Segment]) -> None:
     """A detector must not be blamed for missing what it was never shown."""
     for segment in [] if found.searched is None else segments:
-        stop_s = segment.start_s + segment.duration_s
+        stop_s = segment.start_s + segment.duration_s - TOLERANCE_S
         if not why_unusable(segment.recording) and not any(
             key == str(segment.recording_id) and first_s <= segment.start_s and stop_s <= last_s
             for key, first_s, last_s in found.searched or []

@@ -7,11 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import URLResolver, get_resolver, reverse
 
 from analysis.figures.style import new_figure
+from analysis.findings import Findings, Plot, Section, Table
 from annotation.detection.models import FittedModel
 from annotation.jobs.queue import enqueue
 from annotation.jobs.run import Run
 from annotation.recordings.models import Recording
-from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.results.registry import analyses_for
 from annotation.results.storing import store
 from tests.support.access_table import ROLES

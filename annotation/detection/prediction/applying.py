@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.agreement.wording import counted
 from analysis.figures.prediction import predictions_figure
+from analysis.findings import Findings, Plot, Section, Table
 from analysis.prediction.evaluation import curves, score_target
 from analysis.prediction.model import Model
 from analysis.prediction.variants import TARGETS
@@ -17,7 +18,6 @@ from annotation.detection.prediction.inputs import event_link, inputs_hash_of
 from annotation.detection.searching import model_for, predict_each
 from annotation.detection.sources import event_waveforms, live_segments, patient_of
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study
 

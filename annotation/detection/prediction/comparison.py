@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from analysis.figures.prediction import group_size_figure, variants_figure
+from analysis.findings import Findings, Plot, Section, Table
 from analysis.prediction.nested import NestedResult
 from analysis.prediction.variants import INPUTS, NORMALISATIONS, TARGETS, WAVELETS
 from annotation.detection.prediction import wording
 from annotation.detection.prediction.inputs import Inputs, load_inputs
 from annotation.detection.prediction.parts import Task, chosen_task, members_of, run_tasks
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.studies.models import Study
 
 _Results = dict[Task, NestedResult]

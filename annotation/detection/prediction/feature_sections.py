@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.agreement.wording import counted
 from analysis.figures.prediction import family_figure, weights_figure
+from analysis.findings import Plot, Section, Table
 from analysis.prediction.evaluation import spearman
 from analysis.prediction.features import POSITION
 from analysis.prediction.nested import NestedResult
 from analysis.prediction.variants import TARGETS
 from annotation.detection.prediction.inputs import Inputs
-from annotation.results.findings import Plot, Section, Table
 
 _PER_FAMILY = 7
 _DRAWN = 30

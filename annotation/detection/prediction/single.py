@@ -8,6 +8,7 @@ import numpy as np
 
 from analysis.agreement.wording import counted
 from analysis.figures.prediction import predictions_figure
+from analysis.findings import Findings, Plot, Section, Table
 from analysis.prediction.evaluation import Curves, curves, nrmse_interval, spearman
 from analysis.prediction.nested import NestedResult
 from analysis.prediction.variants import TARGETS
@@ -17,7 +18,6 @@ from annotation.detection.prediction import feature_sections, wording
 from annotation.detection.prediction.inputs import Inputs, event_link, load_inputs
 from annotation.detection.prediction.parts import Outcome, chosen_task, run_tasks
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.studies.models import Study
 
 
