@@ -9,9 +9,12 @@ from analysis.electrodes.names import NAMES, is_scalp, side
 
 _SHORTEST_RUN = 4
 _SPARE_INPUTS = re.compile(
-    r"EXG|EXT|AUX|BIP|BP|DIF+|DIO|DIN|IN|INPUT|AI|AC|ADC|ACC\w*|GYRO\w*|MISC|MEG|ANALOG.*|OTHER"
-    r"|LEG|LAT|RAT|FLOW|SENSOR|BLANK|EMPTY|UNUSED|BN|CQ.*|"
+    r"EXG|EXT|AUX|BIP|BP|DIF+|DIO|DIN|INPUT|ADC|ACC\w+|GYRO\w*|MISC|MEG|ANALOG.*|OTHER"
+    r"|LEG|FLOW|SENSOR|BLANK|EMPTY|UNUSED|BN|CQ.*|"
 )
+# Amplifiers call their spare inputs so, and surgeons their shafts: AI is the anterior insula.
+_INPUTS_OR_SHAFTS = {"AI", "IN", "AC", "ACC", "TEMP"}
+_SHORTEST_SHAFT = 5
 
 
 def contact_stems(channel_labels: Sequence[str]) -> set[str]:
@@ -25,6 +28,7 @@ def contact_stems(channel_labels: Sequence[str]) -> set[str]:
         contact = labels.numbered(label)
         if contact and not labels.stated_kind(label) and not _SPARE_INPUTS.fullmatch(contact.stem):
             series[contact.stem].add(contact.number)
+    doubtful = {stem: series.pop(stem) for stem in _INPUTS_OR_SHAFTS & series.keys()}
     runs = {stem for stem, numbers in series.items() if _has_run(stem, numbers)}
     has_scalp = _has_scalp_set(channel_labels, runs)
     # Clinical amplifiers call their spare inputs X1, X2 and so on; so may a surgeon a shaft.
@@ -34,7 +38,9 @@ def contact_stems(channel_labels: Sequence[str]) -> set[str]:
         return certain | repeating if certain else set()
     if not certain | repeating:
         return set()
-    return {stem for stem, numbers in series.items() if len(numbers) > 1}
+    shafts = {stem for stem, numbers in doubtful.items() if len(numbers) >= _SHORTEST_SHAFT}
+    legs = {"LAT", "RAT"} - runs  # The anterior tibial muscles have two electrodes each.
+    return shafts | {stem for stem, numbers in series.items() if len(numbers) > 1} - legs
 
 
 def _has_run(stem: str, numbers: set[int]) -> bool:

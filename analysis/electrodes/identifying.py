@@ -95,7 +95,7 @@ class _Recording:
         if active in ("E1", "E2") and self.has_scalp and not self._has_other_net_sensors():
             return Identity("", "eog")  # the eye electrodes of a polysomnogram
         text = labels.without_type(label).upper().replace(" ", "")
-        says_eeg = re.search("EEG|ECOG", label.upper())
+        says_eeg = re.search("EEG|ЭЭГ|ECOG", label.upper())
         is_eeg = says_eeg or re.fullmatch(r"(E|CH|CHAN|CHANNEL)?\d+", text)
         return Identity("", "eeg" if is_eeg else "other")
 

@@ -4,20 +4,27 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from analysis.electrodes.names import NAMES
+from analysis.electrodes.names import EARS, NAMES
 
 _COMMON_REFERENCE = re.compile(
     r"REF\w*|LE|RE|AR|AV|AVG|AVE|AVR|AVERAGE|CAR|ORG|G[12]|GND|0V|A12|LM|EARS|([AM])1[+&]?\1[2]2?"
 )
 _KIND_PATTERNS = {
-    "trigger": r"^(STATUS|TRIG(GER)?S?|STI(M)?|MARKERS?|EVENTS?|MKR)[ _]?\d*[+-]?$|^STIM?[ _]",
-    "ecg": r"E[CK]G",
-    "eog": r"EOG|^[LR]OC(\b|_|[AM][12]$)|^[HV]EO[LRUG]?\b|^E[12][ _:/-]*([AM][12]|FPZ)$",
-    "emg": r"EMG|^CHIN",
-    "other": r"^(SA|SP)O2|^(ET)?CO2|^DC\s?\d|RESP|^PULSE|^PLETH|^PHOTIC|^TEMP|^GSR|^ERGO|^\$",
+    "trigger": (
+        r"^(STATUS|TRIG(GER)?S?|TRG|STI(M)?|MARKERS?|EVENTS?|MKR)[ _]?\d*[+-]?$|^STIM?[ _]"
+        r"|^(TRIGGER|EVENT)[ _]?(EVENT|MARKER|CHANNEL|CODE)$"
+    ),
+    "ecg": r"E[CK]G|ЭКГ",
+    "eog": r"EOG|ЭОГ|^[LR]OC(\b|_|[AM][12]$)|^[HV]EO[LRUG]?\b|^E[12][ _:/-]*([AM][12]|FPZ)$",
+    "emg": r"EMG|ЭМГ|^CHIN",
+    "other": (
+        r"^(SA|SP)O2|^(ET)?CO2|^DC\s?\d|RESP|^PULSE|^PLETH|^PHOTIC|^TEMP(?!\D*\d)|^GSR|^ERGO|^\$"
+    ),
 }
 _SEPARATORS = re.compile(r"[\s_:/.,()\[\]–−-]+")
-_TYPE_PREFIX = re.compile(r"^(S?EEG|IEEG|ECOG|POL)[\s_:.-]*(?=\S)", re.IGNORECASE)
+_TYPE_PREFIX = re.compile(r"^(S?EEG|ЭЭГ|IEEG|ECOG|POL)[\s_:.-]*(?=\S)", re.IGNORECASE)
+_INPUT_PREFIX = re.compile(r"(?:(?:CH(?:AN)? ?)?\d{1,3}|RAW)[ _:.]+(?P<rest>.+)", re.IGNORECASE)
+_CYRILLIC_AS_LATIN = str.maketrans("АСМОРТ", "ACMOPT")
 _NUMBERED = re.compile(r"(?P<name>(?P<stem>\d?\D+?|)[ _#-]?(?P<number>\d{1,4}))(?P<rest>[\W_].*)?")
 _LONGEST_ELECTRODE = 6
 _LABELS_KEPT = 4096  # every mark that is saved asks about its recording's labels again
@@ -57,7 +64,7 @@ def is_common_reference(reference: str) -> bool:
 
 @lru_cache(maxsize=_LABELS_KEPT)
 def parts(label: str) -> Parts:
-    first, *rest = _words(without_type(label)) or [""]
+    first, *rest = _words(_without_input(without_type(label))) or [""]
     if first not in NAMES:
         first, *joined = _split_joined(first)
         rest = joined + rest
@@ -75,8 +82,20 @@ def numbered(label: str) -> Numbered | None:
     return Numbered(match["name"], match["stem"].upper(), int(match["number"]), reference)
 
 
+def _without_input(text: str) -> str:
+    """`3 F7` and `Ch3_F7` name the amplifier's input first. In `01 A2`, the 01 is a mistyped O1."""
+    match = _INPUT_PREFIX.fullmatch(text)
+    first = next(iter(_words(match["rest"])), "") if match else ""
+    is_mistyped = text[:2] in ("01", "02") and NAMES.get(first) in (*EARS, "Cz")
+    if match and first in NAMES and not first.isdigit() and not is_mistyped:
+        return match["rest"]
+    return text
+
+
 def _words(text: str) -> list[str]:
-    return [word for word in _SEPARATORS.split(text.upper()) if word not in ("", "EEG")]
+    """On a Cyrillic keyboard, electrodes get typed in the letters that look like Latin ones."""
+    words = _SEPARATORS.split(text.upper().translate(_CYRILLIC_AS_LATIN))
+    return [word for word in words if word not in ("", "EEG")]
 
 
 def _reference(words: list[str]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from analysis import electrodes
@@ -10,6 +11,9 @@ from analysis.electrodes import labels
 
 _FEWEST_SENSORS = 24
 _NET_STEMS = ("", "E", "CH", "CHAN", "CHANNEL")
+_UNNAMED_INPUT = re.compile(r"^X$|^EXG|^AUX|CHANNEL|^COLUMN")
+_FEWEST_ON_A_SHAFT = 3
+_SOCKETS_IN_A_BANK = 32
 
 
 class Channel(Protocol):
@@ -78,6 +82,27 @@ class Inputs:
         for index, contact in self.contacts.items():
             by_stem[contact.stem].setdefault(contact.number, index)
         return list(by_stem.values())
+
+    @cached_property
+    def intracranial(self) -> set[int]:
+        """The contacts of shafts, strips and grids, also if they were recorded in pairs.
+
+        A net's sensors are not among them, nor a cap's sockets, which come in banks of 32.
+        """
+        by_stem = defaultdict(list)
+        for index, channel in enumerate(self.channels):
+            is_unnamed = channel.kind == "eeg" and not channel.electrode
+            if is_unnamed and (contact := labels.numbered(channel.label)):
+                by_stem[contact.stem].append(index)
+        is_cap = all(len(by_stem.get(bank, ())) >= _SOCKETS_IN_A_BANK - 1 for bank in "AB")
+        has_shafts = any(
+            stem not in _NET_STEMS and len(indices) >= _FEWEST_ON_A_SHAFT
+            for stem, indices in by_stem.items()
+            if not _UNNAMED_INPUT.search(stem)
+        )
+        if self.is_net or is_cap or not has_shafts:
+            return set()
+        return {index for stem, indices in by_stem.items() if stem for index in indices}
 
     @property
     def is_net(self) -> bool:

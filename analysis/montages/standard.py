@@ -68,7 +68,8 @@ def opening_montage(source: Derivations, montages: Sequence[Montage]) -> Montage
     """Of the standard montages, the most readable that shows all of the EEG."""
     keys = ["ap", "ap-and-rest"]
     # Longer series are grids and caps, where one number in several lies far from the next.
-    if all(len(series) <= _LONGEST_SHAFT for series in source.inputs.series()):
+    are_short = all(len(series) <= _LONGEST_SHAFT for series in source.inputs.series())
+    if are_short and source.inputs.intracranial:
         keys.append("contacts")
     if len(source.average) >= len(electrodes.TEN_TWENTY):
         keys.append("average")
@@ -108,7 +109,14 @@ def _common_average(source: Derivations) -> Montage:
 def _ap_and_the_rest(source: Derivations, ap: Montage) -> list[Montage]:
     chains = _without_ecg(ap)
     rest = _rest(source, chains)
-    if sum(map(len, chains)) < _FEWEST_AP_ROWS or not 0 < len(rest) <= _MOST_EXTRA_ROWS:
+    # Spare inputs, such as `EEG 26-REF`, do not make a clinical recording a dense one.
+    extra = [
+        index
+        for index in left_out(source, chains)
+        if source.channels[index].electrode or index in source.inputs.intracranial
+    ]
+    is_few = len(extra) <= _MOST_EXTRA_ROWS and 0 < len(rest) <= 2 * _MOST_EXTRA_ROWS
+    if sum(map(len, chains)) < _FEWEST_AP_ROWS or not is_few:
         return []
     return [Montage("ap-and-rest", "AP and the rest", _with_ecg(source, [*chains, rest]))]
 

@@ -32,7 +32,7 @@ class Tables:
         So `task-rest_channels.tsv` at the top of a dataset serves every recording of that task.
         `takes_plain_name` also allows a table that is called only by its kind.
         """
-        stem = re.sub(r"(_split-\d+)?(_(eeg|ieeg|meg))?$", "", header.path.stem.lower(), count=1)
+        stem = _stem(header)
         for folder in self._folders(header):
             fitting = []
             for entry in folder:
@@ -50,6 +50,16 @@ class Tables:
         yield self._beside.get(header.path.parent, [])
         for parent in list(PurePosixPath(header.name).parents)[1:]:
             yield self._above.get((header.origin, parent), [])
+
+
+def is_own_table(table: Entry, header: Entry) -> bool:
+    """Whether the table lies beside the recording under its name, and so is not inherited."""
+    prefix = table.base_name.lower().rpartition("_")[0]
+    return table.path.parent == header.path.parent and prefix in ("", _stem(header))
+
+
+def _stem(header: Entry) -> str:
+    return re.sub(r"(_split-\d+)?(_(eeg|ieeg|meg))?$", "", header.path.stem.lower(), count=1)
 
 
 def _fits(prefix: str, stem: str) -> bool:

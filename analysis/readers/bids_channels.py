@@ -1,7 +1,10 @@
 """A BIDS `channels.tsv` that came with a recording."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
+from analysis.electrodes import labels
+from analysis.errors import InputError
 from analysis.readers import units
 from analysis.readers.files import Entry, Files
 from analysis.readers.source import Signal, Source, listed
@@ -21,20 +24,19 @@ _KINDS = {
 
 def describe_channels(source: Source, files: Files, entry: Entry) -> None:
     """Take each channel's type and status from the table, and its unit if the file has none."""
-    table = files.read_table(entry, expect=["name", "type", "units", "status"])
+    try:
+        table = files.read_table(entry, expect=["name", "type", "units", "status"])
+        name = table.column("name")
+        kind, unit, status = map(table.optional_column, ("type", "units", "status"))
+        names = [row.text(name) for row in table.rows]
+    except InputError as error:
+        source.warnings.append(f"{error} The table was not used.")
+        return
     source.warnings += table.warnings
-    name = table.column("name")
-    kind, unit, status = map(table.optional_column, ("type", "units", "status"))
-    waiting: dict[str, list[int]] = defaultdict(list)
-    for index, signal in enumerate(source.signals):
-        waiting[_key(signal.label)].append(index)
-    unknown, strange, disputed = [], [], []
-    for row in table.rows:
-        if not waiting[_key(row.text(name))]:
-            unknown.append(row.text(name))
-            continue
-        index = waiting[_key(row.text(name))].pop(0)
-        signal = source.signals[index]
+    indices = _channels_named(names, [signal.label for signal in source.signals])
+    strange, unclear, disputed = [], [], []
+    for position, index in sorted(indices.items()):
+        row, signal = table.rows[position], source.signals[index]
         stated = cells.header_key(row.optional_text(kind) or "").upper()
         if stated and stated not in _KINDS:
             strange.append(signal.label)
@@ -43,26 +45,50 @@ def describe_channels(source: Source, files: Files, entry: Entry) -> None:
             source.intracranial.add(index)
         quality = (row.optional_text(status) or "good").lower()
         if quality not in ("good", "bad"):
-            raise row.error(status, "the status must be good, bad or n/a")
+            unclear.append(signal.label)
         signal.bad |= quality == "bad"
         if not _take_unit(signal, units.normalise(row.optional_text(unit) or "")):
             disputed.append(signal.label)
-    unlisted = [source.signals[index].label for indices in waiting.values() for index in indices]
+    unknown = [one for position, one in enumerate(names) if position not in indices]
+    described = set(indices.values())
+    unlisted = [one.label for index, one in enumerate(source.signals) if index not in described]
     problems = (
         (unknown, "lists {}, which the recording does not have. Those rows were not used."),
         (unlisted, "does not list {}, which stayed as the recording has them."),
         (strange, "gives a type that is not known for {}, which was not used."),
+        (unclear, "gives a status other than good, bad or n/a for {}, which was not used."),
         (disputed, "gives another unit for {} than the recording, whose own unit was kept."),
     )
     source.warnings += [
-        f"{entry.base_name} {sentence.format(listed(labels))}"
-        for labels, sentence in problems
-        if labels
+        f"{entry.base_name} {sentence.format(listed(channels))}"
+        for channels, sentence in problems
+        if channels
     ]
 
 
-def _key(label: str) -> str:
+def _channels_named(names: Sequence[str], channel_labels: Sequence[str]) -> dict[int, int]:
+    """Each row's channel: the one of that label, or else the one that it spells another way."""
+    found: dict[int, int] = {}
+    for key in (_as_written, _as_meant):
+        taken = set(found.values())
+        waiting = defaultdict(list)
+        for index, label in enumerate(channel_labels):
+            if index not in taken:
+                waiting[key(label)].append(index)
+        for position, name in enumerate(names):
+            if position not in found and waiting[key(name)]:
+                found[position] = waiting[key(name)].pop(0)
+    return found
+
+
+def _as_written(label: str) -> str:
     return " ".join(label.casefold().split())
+
+
+def _as_meant(label: str) -> str:
+    """Converters write `Fp1` for `EEG Fp1-Ref`, and `T8-P8-1` for the second `T8-P8`."""
+    active, reference = labels.parts(label)
+    return active if labels.is_common_reference(reference) else f"{active}-{reference}"
 
 
 def _take_unit(signal: Signal, stated: str) -> bool:

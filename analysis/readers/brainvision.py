@@ -58,7 +58,7 @@ def read(files: Files) -> Source:
 
     warnings: list[str] = []
     # V-Amp's data file has one more column than its header lists.
-    is_v_amp = files.header.suffix == ".ahdr"
+    is_v_amp = files.header.suffix == ".ahdr" or common.get("markerfile", "").endswith(".amrk")
     columns = count + is_v_amp
     data = files.required(_named(files, common, "datafile"), ".eeg", "data file")
     if common.get("dataformat", "BINARY").upper() == "ASCII":

@@ -13,6 +13,7 @@ _COMMON = re.compile("ref|av|gnd|common", re.IGNORECASE)
 _LARGEST_FACTOR = 1e30
 _LONGEST_TEXT = 5000
 _LATEST_S = 1e10
+_FEWEST_UNKNOWN = 4
 
 
 def finish(source: Source) -> None:
@@ -84,6 +85,12 @@ def _name_signals(source: Source) -> None:
         elif signal.kind == "eeg":
             signal.kind = "other"
             strange.append(signal.label)
+    unknown = [one.label for one in source.signals if one.recorded_unit in units.MICROVOLTS]
+    if len(unknown) >= _FEWEST_UNKNOWN and not any(one.kind == "eeg" for one in source.signals):
+        source.warnings.append(
+            f"No label was recognised as EEG ({listed(unknown)}). Give the channels their types "
+            "and electrodes on the recording's page."
+        )
     if blank:
         source.warnings.append(f"The unit is blank for {listed(blank)}; µV is assumed.")
     if strange:

@@ -30,13 +30,14 @@ def align_table(
     differ = moved_s != stated_s
     if not differ.any():
         return table, []
+    telling = differ & ~np.array([is_join(note.text, note.extra) for note in table])
     own_s = np.sort([note.onset_s for note in own if not is_join(note.text, note.extra)])
     as_stated, as_moved = (
-        _matches(times_s[differ], own_s, _SAME_MOMENT_SAMPLES * sample_s)
+        _matches(times_s[telling], own_s, _SAME_MOMENT_SAMPLES * sample_s)
         for times_s in (stated_s, moved_s)
     )
     warnings = []
-    if as_stated != as_moved and max(as_stated, as_moved) > differ.sum() / 2:
+    if as_stated != as_moved and max(as_stated, as_moved) > telling.sum() / 2:
         counts_samples = as_moved > as_stated
     else:
         fits = moved_s.max() <= source.duration_s or stated_s.max() > source.duration_s

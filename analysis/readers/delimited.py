@@ -46,13 +46,19 @@ def read(files: Files) -> Source:
     kept = [n for n, role in enumerate(roles) if role in ("signal", "trigger")]
     order = kept + [roles.index(role) for role in ("clock", "counter") if role in roles]
     total, take, markers = _spool(files, layout, order, warnings)
+    if total < len(kept) and not layout.names_electrodes:
+        raise InputError(
+            f"The file has {total:,} rows and {len(kept):,} columns, so it seems to have a row for "
+            "each channel. Save it with a row for each sample and a column for each channel."
+        )
 
     def column_of(role: Role) -> _Read:
         return lambda start, stop: take(start, stop)[order.index(roles.index(role))]
 
     clock = None
     if "clock" in roles:
-        label = layout.columns[roles.index("clock")].label
+        times = layout.columns[roles.index("clock")]
+        label = "seconds" if times.is_written_out else times.label
         start = column_of("clock")(0, min(total, 2000))
         unit_s = delimited_clock.unit_of(label, start, layout.rate_hz or files.options.rate_hz)
         unit_s = unit_s or delimited_clock.unit_of(label, start, None)
@@ -198,6 +204,7 @@ def _spool(
 def _rows(files: Files, layout: Layout, warnings: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Each row of samples with its line's number. Only the last may be cut short."""
     width, short_line = len(layout.columns), None
+    written_out = [index for index, column in enumerate(layout.columns) if column.is_written_out]
     with open_text(files.header) as file:
         lines = enumerate(iter(lambda: file.readline(LONGEST_LINE), ""), 1)
         for number, line in islice(lines, layout.skipped_lines, None):
@@ -209,8 +216,11 @@ def _rows(files: Files, layout: Layout, warnings: list[str]) -> Iterator[tuple[i
                 raise InputError(f"Line {wrong:,} does not have {width} columns, as the others do.")
             if len(row) < width:
                 short_line = number
-            else:
-                yield number, row
+                continue
+            for index in written_out:
+                seconds = delimited_clock.seconds_of(row[index])
+                row[index] = row[index] if seconds is None else repr(seconds)
+            yield number, row
     if short_line:
         warnings.append("The file is truncated: its last, incomplete line was left out.")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from datetime import date
 
 import numpy as np
 
@@ -29,6 +30,10 @@ _USUAL_RATES_HZ = (
     2048,
 )
 _LARGEST_JITTER_S = 0.5
+_WRITTEN_TIME = re.compile(
+    r"['\[]*(?:(?P<date>\d{4}-\d\d-\d\d)[ T])?(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d{1,3}):"
+    r"(?P<seconds>\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?[\]']*"
+)
 
 
 class Clock:
@@ -64,6 +69,19 @@ class Clock:
             return float(round(rate_hz))
         usual = min(_USUAL_RATES_HZ, key=lambda usual: abs(usual - rate_hz))
         return float(usual) if abs(usual - rate_hz) < 0.005 * usual else round(rate_hz, 4)
+
+
+def seconds_of(cell: str) -> float | None:
+    """A time that is written out, with or without its date, in seconds from an arbitrary moment."""
+    match = _WRITTEN_TIME.fullmatch(cell.strip())
+    if match is None:
+        return None
+    try:
+        days = (date.fromisoformat(match["date"] or "2000-01-01") - date(2000, 1, 1)).days
+    except ValueError:
+        return None
+    minutes = (days * 24 + int(match["hours"] or 0)) * 60 + int(match["minutes"])
+    return minutes * 60 + float(match["seconds"].replace(",", "."))
 
 
 def unit_of(label: str, start: np.ndarray, rate_hz: float | None) -> float | None:

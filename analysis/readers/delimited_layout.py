@@ -12,6 +12,7 @@ import numpy as np
 
 from analysis import electrodes
 from analysis.readers import bids, text, units
+from analysis.readers.delimited_clock import seconds_of
 from analysis.readers.files import Entry
 from analysis.tables import cells
 
@@ -23,7 +24,7 @@ _LINES_SAMPLED = 400
 _FEWEST_ROWS = 20
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\bs?rate\b|\bsfreq\b)(?:\W*hz)?[^\w.-]{1,6}"
-    r"(\d+(?:[.,]\d+)?) ?(k?)",
+    r"(\d{1,2} \d{3}\b|\d+(?:[.,]\d+)?) ?(k?)",
     re.IGNORECASE,
 )
 _UNIT = re.compile(r"\bunits?[^\w?]{1,4}(\w+)", re.IGNORECASE)
@@ -33,19 +34,27 @@ _COUNTER = re.compile(
     r"n|nr|no|id|samples?|(sample|packet|package|frame)(no|num.*)|.*(index|counter)"
 )
 _MARKER = re.compile(r"(marker|trigger|event|stim|annotation|label)s?(channel|code|id|value)?\d*")
-_NOT_EEG = re.compile(r"(?:^|[^a-z])(aux|acc|gyr|digital|analog|other|battery|ppg|c?q[._])", re.I)
+_NOT_EEG = re.compile(
+    r"(?:^|[^a-z])(aux|acc|gyr|digital|analog|other|battery|ppg|c?q[._]|hsi|headband|validation"
+    r"|interpolated|delta|theta|alpha|beta|gamma)",
+    re.IGNORECASE,
+)
 
 Role = Literal["signal", "trigger", "words", "clock", "counter", "unused"]
 
 
 @dataclass
 class Column:
-    """`unit` is what the label states, if anything. `words` are markers written as text."""
+    """`unit` is what the label states, if anything. `words` are markers written as text.
+
+    A clock that `is_written_out` holds times such as `12:00:01.004`, not numbers.
+    """
 
     label: str
     role: Role
     unit: str = ""
     kind: str = ""
+    is_written_out: bool = False
 
 
 @dataclass
@@ -116,13 +125,18 @@ def find_layout(entry: Entry) -> Layout | None:
         elif column.role == "signal":
             column.unit = unit or column.unit
     stated_rate, stated_unit = _RATE.search(preamble), _UNIT.search(preamble)
-    rate_hz = None
-    if stated_rate:
-        rate_hz = float(stated_rate[1].replace(",", ".")) * (1000 if stated_rate[2] else 1)
+    rate_hz = _stated_rate_hz(stated_rate[1], bool(stated_rate[2])) if stated_rate else None
     unit = units.normalise(stated_unit[1]) if stated_unit else ""
     device = _device(preamble, columns, header is not None)
     unit = unit if unit in units.MICROVOLTS else ""
     return Layout(delimiter, first, columns, header is not None, rate_hz, unit, device)
+
+
+def _stated_rate_hz(number: str, is_kilohertz: bool) -> float:
+    """No EEG is sampled at 1 or 2 Hz, so `1,000` and `2.048` hold a separator of thousands."""
+    value = float(re.sub("[, ]", ".", number))
+    has_thousands = " " in number or (value < 25 and re.fullmatch(r"[1-9]\d?\D\d{3}", number))
+    return round(value * 1000, 6) if is_kilohertz or has_thousands else value
 
 
 def _delimiter(lines: list[str]) -> str | None:
@@ -158,7 +172,7 @@ def _heading(rows: list[list[str]], width: int) -> tuple[list[str] | None, list[
         if not any(row):
             continue
         fits = len(row) == width
-        as_units = [units.normalise(text.decode(_bytes(cell)).strip("[]()")) for cell in row]
+        as_units = [units.normalise(text.decode(_bytes(cell)).strip("[]()'")) for cell in row]
         labels = [
             one for one in row if not cells.is_missing(one) and cells.parse_number(one) is None
         ]
@@ -197,7 +211,16 @@ def _columns(header: list[str] | None, body: list[list[str]]) -> list[Column]:
         if role == "signal" and _NOT_EEG.search(label):
             column.kind = "other"
         columns.append(column)
+    if not any(column.role == "clock" for column in columns):
+        _take_written_clock(columns, body)
     return columns
+
+
+def _take_written_clock(columns: list[Column], body: list[list[str]]) -> None:
+    for index, column in enumerate(columns):
+        if column.role == "unused" and all(seconds_of(row[index]) is not None for row in body):
+            column.role, column.is_written_out = "clock", True
+            return
 
 
 def _bytes(words: str) -> bytes:

@@ -13,15 +13,19 @@ _ROLE = r"psg|eeg|raw|base|hypno\w*|annot\w*|events?|(sleep)?[ _-]?(scor|stag)\w
 
 
 def owner_of(sidecar: Entry, headers: Sequence[Entry]) -> Entry | None:
-    """Which of the recordings beside it an annotation file belongs to, if that is clear.
+    """Which recording an annotation file belongs to, if that is clear.
 
-    Names decide. Failing that, a lone recording takes a file that starts in the same second.
+    Names decide: beside it, or, if its folder holds no recording, in the rest of its zip or folder.
+    Failing that, a lone recording beside it takes a file that starts in the same second.
     """
-    fits = {header: _fit(sidecar, header) for header in headers}
-    best = [header for header, fit in fits.items() if fit and fit == max(fits.values())]
+    beside = [header for header in headers if header.path.parent == sidecar.path.parent]
+    elsewhere = (header for header in headers if sidecar.wanted and header.origin == sidecar.origin)
+    fits = {header: _fit(sidecar, header) for header in beside or elsewhere}
+    best_fit = max(fits.values(), default=0)
+    best = [header for header, fit in fits.items() if fit and fit == best_fit]
     if len(best) == 1:
         return best[0]
-    lone = [header for header in headers if header.wanted]
+    lone = [header for header in beside if header.wanted]
     if not best and sidecar.wanted and len(lone) == 1:
         started_s = edf.started_s(sidecar.start())
         if started_s is not None and started_s == edf.started_s(lone[0].start()):
@@ -46,7 +50,6 @@ def _subject(stem: str) -> str:
 
 def add_annotations(source: Source, files: Files, entry: Entry) -> None:
     """Put the file's annotations on the recording's clock, by the two headers' start times."""
-    files.used.append(entry)
     try:
         timeline, started_s = edf.read_annotations(files, entry)
     except InputError as error:

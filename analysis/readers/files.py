@@ -78,6 +78,7 @@ class Files(ExitStack):
         self._neighbours = neighbours
         self.used = [header]
         self.belonging: list[Entry] = []  # Accounted for, but no part of the checksum.
+        self.sidecars: list[Entry] = []  # Read, but no part of the checksum.
         self.options = options
         self.used_options: dict[str, object] = {}
         self.decoder = Decoder(options.encoding)

@@ -127,7 +127,8 @@ class Batch:
             except InputError as error:
                 raise InputError(f"{candidate.name}: {error}") from None
             finally:
-                self._used.update(entry.path for entry in files.used + files.belonging)
+                accounted_for = files.used + files.belonging + files.sidecars
+                self._used.update(entry.path for entry in accounted_for)
 
     def leftovers(self) -> tuple[list[str], list[str]]:
         """Errors for files that belong to no recording but should; names of the harmless rest."""

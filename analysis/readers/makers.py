@@ -4,6 +4,7 @@ import importlib.util
 import re
 import struct
 from collections.abc import Callable
+from itertools import accumulate
 from pathlib import PurePosixPath
 
 from analysis.errors import InputError
@@ -189,10 +190,20 @@ def _ant(files: Files) -> Source:
     if "rec.evt" not in parts and not source.notes:
         source.warnings.append("It holds no events. If it has an .evt file, add that too.")
     if isinstance(segments := parts.get("rec.seg"), Entry):
-        stated = re.search(r"NumberSegments\s*=\s*(\d{1,9})", files.read_text(segments))
-        if stated and int(stated[1]) > 1:
-            source.warnings.append(
-                f"It was recorded in {stated[1]} parts, which lie end to end. The joins between "
-                "them are not marked, so filters and trials may run across one."
-            )
+        _join_ant_parts(source, files.read_text(segments))
     return _from_latin_1(source, files)
+
+
+def _join_ant_parts(source: Source, segments: str) -> None:
+    """A `.seg` file gives the date, second and number of samples of each part after the first."""
+    stated = re.search(r"NumberSegments\s*=\s*(\d{1,9})", segments)
+    lengths = re.findall(r"^[ \t]*\d\S*[ \t]+\S+[ \t]+(\d{1,15})\s*$", segments, re.MULTILINE)
+    total = round(source.duration_s * source.rate_hz)
+    starts = [total - later for later in accumulate(map(int, reversed(lengths)))]
+    if stated and len(starts) == int(stated[1]) - 1 and all(start > 0 for start in starts):
+        source.joins_s += [start / source.rate_hz for start in starts]
+    else:
+        source.warnings.append(
+            "Its .seg file does not fit it, so the joins between its parts are not marked. Filters "
+            "and trials may run across one."
+        )

@@ -19,37 +19,37 @@ class Sidecars:
         self._is_lone = len(headers) == 1
         self._tables = bids.Tables(entries)
         self._participants: dict[Entry, Participants | None] = {}
-        beside = defaultdict(list)
-        for header in headers:
-            beside[header.path.parent].append(header)
         self._annotations: dict[Path, list[Entry]] = defaultdict(list)
         for entry in sorted(entries, key=lambda entry: entry.name):
-            others = beside[entry.path.parent]
-            may_be_one = others and entry.suffix in (".edf", ".bdf")
+            may_be_one = entry.suffix in (".edf", ".bdf", ".rec", ".hyp")
             if not (may_be_one and edf.holds_only_annotations(entry.start())):
                 continue
-            if owner := edf_annotations.owner_of(entry, others):
+            if owner := edf_annotations.owner_of(entry, headers):
                 self._annotations[owner.path].append(entry)
 
     def add_to(self, source: Source, files: Files) -> None:
-        for kind, add in (
-            ("channels", bids_channels.describe_channels),
-            ("events", bids_events.add_events),
-        ):
-            if entry := self._tables.find(files.header, kind, self._is_lone):
-                files.used.append(entry)
-                add(source, files, entry)
+        """Only the recording's own events table is part of its checksum.
+
+        Stored checksums were made so. With more in them, repeating an import would add copies.
+        """
+        if entry := self._tables.find(files.header, "channels", self._is_lone):
+            files.sidecars.append(entry)
+            bids_channels.describe_channels(source, files, entry)
+        if entry := self._tables.find(files.header, "events", self._is_lone):
+            is_own = bids.is_own_table(entry, files.header)
+            (files.used if is_own else files.sidecars).append(entry)
+            bids_events.add_events(source, files, entry)
         for entry in self._annotations[files.header.path]:
+            files.sidecars.append(entry)
             edf_annotations.add_annotations(source, files, entry)
         self._add_participant(source, files)
 
     def _add_participant(self, source: Source, files: Files) -> None:
-        """The table is no part of the checksum: a new row must not make every recording new."""
         participant = bids.participant_of(files.header.name)
         entry = self._tables.find(files.header, "participants", takes_plain_name=True)
         if participant is None or entry is None:
             return
-        files.belonging.append(entry)
+        files.sidecars.append(entry)
         if entry not in self._participants:
             try:
                 self._participants[entry] = table = Participants(files, entry)

@@ -1,6 +1,7 @@
 """What only the samples can tell: each channel's range, its usual size and its trigger events."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -17,6 +18,9 @@ from analysis.readers.triggers import Trigger
 _PLAUSIBLE_UV = {"eeg": (1.0, 8000.0), "eog": (1.0, 20_000.0), "ecg": (3.0, 30_000.0)}
 _PLAUSIBLE_SHARE = 0.15
 _MOST_SPANS = 512
+# A wrong unit is a thousand times off, and no EEG is a thousandth of this over a tenth of a second.
+_LARGEST_BRIEF_UV = 2500.0
+_BRIEF_S = 0.1
 
 
 class Extent(NamedTuple):
@@ -36,6 +40,7 @@ class Survey:
         self._low, self._high = np.full(count, np.nan), np.full(count, np.nan)
         self._spans: list[np.ndarray] = []
         self._span_stride = 1
+        self._drifts: Counter[int] = Counter()
         self._digest = hashlib.sha256()
         self._triggers = {
             index: Trigger(signal)
@@ -52,12 +57,28 @@ class Survey:
             if number == 0:
                 self._digest.update(b"".join(row.tobytes() for row in block.samples))
             if number % self._span_stride == 0:
-                self._spans.append(high - low)
+                self._spans.append(self._without_drift(block, high - low))
                 if len(self._spans) == _MOST_SPANS:
                     self._spans, self._span_stride = self._spans[::2], self._span_stride * 2
             for index, trigger in self._triggers.items():
                 trigger.feed(block.first[index], block.samples[index])
             yield block
+
+    def _without_drift(self, block: Block, spans: np.ndarray) -> np.ndarray:
+        """The block's sizes. Where one is huge only by drifts or jumps, its size over a moment.
+
+        An amplifier without a low cut records those, and they say nothing of the unit.
+        """
+        for index, signal in enumerate(self._source.signals):
+            if signal.kind not in _PLAUSIBLE_UV or signal.recorded_unit not in units.MICROVOLTS:
+                continue
+            step_uv = abs(signal.gain) * units.factor(signal.recorded_unit)
+            if spans[index] * step_uv > _PLAUSIBLE_UV[signal.kind][1]:
+                brief = _brief_span(block.samples[index], signal.rate_hz)
+                if brief * step_uv < _LARGEST_BRIEF_UV:
+                    spans[index] = brief
+                    self._drifts[index] += self._span_stride
+        return spans
 
     def fingerprint(self) -> str:
         """Equal for files that hold the same samples, whatever their headers say."""
@@ -137,6 +158,15 @@ class Survey:
             for index, signal in enumerate(self._source.signals)
             if (left_out := self._usual_spans(index)[1]).any()
         }
+        if drifting := [
+            self._source.signals[index].label
+            for index, count in sorted(self._drifts.items())
+            if count >= _PLAUSIBLE_SHARE * len(self._spans) * self._span_stride
+        ]:
+            warnings.append(
+                f"The signal drifts or jumps by many millivolts in {listed(drifting)}, as it does "
+                "with loose electrodes or without a low cut. That does not put the unit in doubt."
+            )
         if shares:
             warnings.append(
                 f"The signal is far too large for EEG in {listed(list(shares))} for up to "
@@ -144,6 +174,14 @@ class Survey:
                 "the unit was taken to be right."
             )
         return warnings
+
+
+def _brief_span(samples: np.ndarray, rate_hz: float) -> float:
+    """The median peak-to-peak size over a tenth of a second. NaN if there are too few samples."""
+    length = max(round(_BRIEF_S * rate_hz), 4)
+    finite = samples[np.isfinite(samples)].astype(float)
+    moments = finite[: len(finite) // length * length].reshape(-1, length)
+    return float(np.median(np.ptp(moments, axis=1))) if len(moments) else np.nan
 
 
 def _ranges(block: Block) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,8 @@
 """Events from a trigger channel."""
 
 import math
+from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +24,8 @@ class Trigger:
         self._steps: list[tuple[int, float]] = []
         self._initial: float | None = None
         self._previous = 0.0
-        self._samples = self._samples_at_initial = 0
+        self._samples = 0
+        self._samples_at: Counter[float] = Counter()
         self._is_biosemi = signal.sample_type == "i3" and signal.label.lower() == "status"
         self._last_status: np.ndarray | None = None
         self.joins_s: list[float] = []
@@ -38,12 +41,13 @@ class Trigger:
         steps = np.flatnonzero(codes != np.append(self._previous, codes[:-1]))
         self._previous = codes[-1]
         self._samples += codes.size
-        self._samples_at_initial += int((codes == self._initial).sum())
         most = min(max(_STEPS_ALWAYS_ALLOWED, self._samples / 2), limits.ANNOTATIONS)
         if len(self._steps) + len(steps) > most:
             self.is_noise, self._steps, self.joins_s = True, [], []
         else:
             self._steps += zip((first + steps).tolist(), codes[steps].tolist(), strict=True)
+            for start, stop in pairwise([0, *steps.tolist(), codes.size]):
+                self._samples_at[codes[start]] += stop - start
 
     def _find_pauses(self, first: int, status: np.ndarray) -> None:
         start = status[:1] if self._last_status is None else self._last_status
@@ -61,19 +65,25 @@ class Trigger:
         values = samples.astype(float) * self.signal.gain + self.signal.offset
         return np.round(np.nan_to_num(values, posinf=0, neginf=0))
 
-    def events(self) -> tuple[list[Note], list[str]]:
-        """The events, and a warning for each way in which they differ from the plain steps.
+    def _resting_code(self) -> int:
+        """Zero, or, where unused inputs float high, the code that lasts for most of the time.
 
-        A channel rests at zero, or, where unused inputs float high, at its usual first value.
+        That code must be the first, or lie in the upper byte alone. Otherwise it may be a
+        stimulus that is held until the next one.
         """
+        if any(code == 0 for _, code in self._steps):
+            return 0
+        usual, samples = max(self._samples_at.items(), key=lambda item: item[1], default=(0, 0))
+        may_rest = usual == self._initial or (usual > 0 and usual % 256 == 0)
+        return int(usual) if may_rest and samples > self._samples / 2 else 0
+
+    def events(self) -> tuple[list[Note], list[str]]:
+        """The events, and a warning for each way in which they differ from the plain steps."""
         label, rate_hz = self.signal.label, self.signal.rate_hz
         if self.is_noise:
             cause = "changes too often to be a trigger channel"
             return [], [f"{label} {cause}, so no annotations were made from it."]
-        reaches_zero = any(code == 0 for _, code in self._steps)
-        rests_high = not reaches_zero and self._samples_at_initial > self._samples / 2
-        initial = int(self._initial or 0)
-        resting = initial if rests_high else 0
+        initial, resting = int(self._initial or 0), self._resting_code()
         steps = [trigger_lines.Step(sample, int(code) ^ resting) for sample, code in self._steps]
         found = [step for step in steps if step.lines]
         warnings = []

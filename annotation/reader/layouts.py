@@ -119,6 +119,7 @@ def _row(row: Derivation, source: Derivations, aliases: _Aliases) -> dict[str, A
         "kind": used[0].kind,
         "unit": used[0].unit,
         "bad": any(channel.bad for channel in used),
+        "is_intracranial": not source.inputs.intracranial.isdisjoint(row.shown),
         "side": _side([source.channels[index].electrode for index in row.shown]),
     }
 

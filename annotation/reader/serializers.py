@@ -43,6 +43,7 @@ class MontageRowSerializer(Serializer):
     unit = serializers.CharField(allow_blank=True)
     bad = serializers.BooleanField()
     side = serializers.CharField(allow_blank=True, help_text="left, right, or empty for neither.")
+    is_intracranial = serializers.BooleanField(help_text="Shows a contact of a shaft or grid.")
     aliases = serializers.ListField(
         child=serializers.CharField(),
         help_text="Other spellings of `label`, which is in the file's own: F7-T3 for F7-T7.",
@@ -114,6 +115,7 @@ class DisplaySerializer(Serializer):
         max_length=40, help_text="A key, or `opening` for the layout's."
     )
     sensitivity_uv_mm = Number(min_value=1, max_value=10_000)
+    intracranial_uv_mm = Number(min_value=1, max_value=10_000, required=False)
     row_gains = serializers.ListField(child=RowGainSerializer(), max_length=_MOST_ROWS)
     page_s = Number(min_value=1, max_value=60)
     paper_mm_s = Number(min_value=0, max_value=1000, help_text="If not 0, it sets the page.")

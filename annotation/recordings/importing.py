@@ -16,7 +16,7 @@ from analysis.readers.archives import Scratch
 from analysis.readers.checking import finish
 from analysis.readers.finding import Batch, Candidate, entries_on_disk
 from analysis.readers.options import Options
-from analysis.readers.source import Block, Note, Signal, Source
+from analysis.readers.source import Block, Note, Signal, Source, listed
 from analysis.readers.survey import Survey
 from analysis.readers.uniform import Run, uniform_source
 from annotation.accounts.models import User
@@ -80,6 +80,7 @@ def import_batch(
     outcome = Outcome()
     earlier = dataset.recordings.filter(state=Recording.State.READY, created_at__lt=timezone.now())
     done = 0
+    unapplied: dict[str, None] = {}
 
     def report(fraction: float) -> None:
         progress((done + fraction) / len(batch))
@@ -88,7 +89,7 @@ def import_batch(
         report(0.0)
         recording_id = None if outcome.recordings else first_id
         try:
-            recording, is_new = _import(
+            recording, is_new, sidecars = _import(
                 batch, candidate, dataset, actor, recording_id, report, earlier if again else None
             )
         except InputError as error:
@@ -98,10 +99,17 @@ def import_batch(
                 outcome.recordings.append(recording)
             else:
                 outcome.duplicates.append((candidate.name, recording))
+                unapplied.update(dict.fromkeys(sidecars))
         done += 1
     errors, outcome.ignored = batch.leftovers()
     outcome.refused += errors
     outcome.notices = batch.notices
+    if unapplied:
+        outcome.notices.append(
+            "Recordings that were already in the dataset stay as they are, so nothing was added "
+            f"to them from {listed(list(unapplied), 12)}. To use these files, tick “Import again” "
+            "under Options, or give --again."
+        )
     return outcome
 
 
@@ -114,9 +122,10 @@ def _import(
     recording_id: uuid.UUID | None,
     progress: Progress,
     repeatable: QuerySet[Recording] | None,
-) -> tuple[Recording, bool]:
-    """The recording, and whether it is new. The files of `repeatable` ones may come again."""
+) -> tuple[Recording, bool, list[str]]:
+    """The recording, whether it is new, and its sidecars. `repeatable` ones may come again."""
     with batch.open(candidate) as (source, files):
+        sidecars = [entry.base_name for entry in files.sidecars]
         checksum = files.checksum()
         first = None if repeatable is None else repeatable.filter(checksum=checksum).first()
         if first:
@@ -125,12 +134,12 @@ def _import(
         try:
             recording = _store(source, candidate.name, dataset, recording_id, checksum, progress)
         except IntegrityError:
-            return dataset.recordings.get(checksum=checksum), False
+            return dataset.recordings.get(checksum=checksum), False, sidecars
     alike = dataset.recordings.filter(name=recording.name, fingerprint=recording.fingerprint)
     if first := first or alike.exclude(id=recording.id).order_by("created_at").last():
         _take_labels(recording, first)
     record(actor, "recording.imported", recording.id, after={"dataset": dataset.id})
-    return recording, True
+    return recording, True, sidecars
 
 
 def _take_labels(recording: Recording, first: Recording) -> None:

@@ -27,6 +27,7 @@ function row(channels: number[], weights: number[], averaged = false): Row {
     bad: false,
     aliases: [],
     side: "",
+    is_intracranial: false,
   };
 }
 

@@ -8,7 +8,7 @@ const ELECTRODES = ["F7", "T3", "T5", "Cz"];
 function montage(key: string, labels: string[]): Montage {
   const rows = labels.map((label) => ({
     ...{ label, weights: [1, -1], averaged: false, kind: "eeg", unit: "uV", bad: false },
-    ...{ aliases: [label.replace("T3", "T7")], side: "left" as const },
+    ...{ aliases: [label.replace("T3", "T7")], side: "left" as const, is_intracranial: false },
     channels: label.split("-").map((name) => ELECTRODES.indexOf(name)),
   }));
   return { key, name: key, reason: "", chains: rows.length ? [rows] : [] };

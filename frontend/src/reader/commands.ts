@@ -8,6 +8,7 @@ import {
   LOW_CUTS,
   NOTCHES,
   PAGES_S,
+  mainSensitivity,
   rowSensitivity,
   SENSITIVITIES,
   stepped,
@@ -52,8 +53,16 @@ function display(view: View, task: Task): Command[] {
   const menu =
     (name: "low_cut_hz" | "high_cut_hz" | "notch_hz", options: number[]) => (by: number) =>
       view.change({ [name]: cycled(options, settings()[name], by) });
-  const gain = (by: number) =>
-    view.change({ sensitivity_uv_mm: stepped(SENSITIVITIES, settings().sensitivity_uv_mm, by) });
+  const gain = (by: number) => {
+    const names = view.mainPiece.value.rows
+      .filter((row) => row.kind === "eeg")
+      .map((row) => mainSensitivity([row]));
+    const changes = [view.sensitivityName.value, ...names].map((name) => [
+      name,
+      stepped(SENSITIVITIES, settings()[name], by),
+    ]);
+    view.change(Object.fromEntries(changes));
+  };
   const zoom = (by: number) =>
     view.zoom(
       { page_s: stepped(PAGES_S, view.page_s.value, by), paper_mm_s: 0 },
@@ -110,5 +119,5 @@ function rowGain(view: View, step: number): void {
   if (!row) return;
   const settings = view.settings.value;
   const sensitivity = stepped(SENSITIVITIES, rowSensitivity(settings, row), step);
-  view.change({ row_gains: withRowSensitivity(settings, row.label, sensitivity) });
+  view.change({ row_gains: withRowSensitivity(settings, row, sensitivity) });
 }

@@ -40,7 +40,7 @@ export function Ruler({ view, box }: { view: View; box: Box }) {
 
 /** One second, and a round voltage of about a centimetre, in the bottom right corner. */
 export function ScaleBar({ view }: { view: View }) {
-  const sensitivity = view.settings.value.sensitivity_uv_mm;
+  const sensitivity = view.sensitivity.value;
   const magnitude = 10 ** Math.floor(Math.log10(10 * sensitivity));
   const size_uv = magnitude * ([5, 2].find((step) => step * magnitude <= 10 * sensitivity) ?? 1);
   const span_s = view.page_s.value < 5 ? 0.2 : 1;

@@ -4,6 +4,7 @@ import type { Row } from "./types";
 export interface Settings {
   montage: string;
   sensitivity_uv_mm: number;
+  intracranial_uv_mm: number;
   /** How many steps of the sensitivity menu a row stands from the others. */
   row_gains: { channel: string; steps: number }[];
   page_s: number;
@@ -24,6 +25,7 @@ export const OPENING = "opening";
 export const DEFAULTS: Settings = {
   montage: OPENING,
   sensitivity_uv_mm: 7,
+  intracranial_uv_mm: 50,
   row_gains: [],
   page_s: 10,
   paper_mm_s: 0,
@@ -63,18 +65,25 @@ export function clamp(value: number, least: number, greatest: number): number {
   return Math.max(least, Math.min(greatest, value));
 }
 
+/** The setting that most of these rows of EEG follow. The toolbar and the scale bar show it. */
+export function mainSensitivity(rows: Row[]): "intracranial_uv_mm" | "sensitivity_uv_mm" {
+  const eeg = rows.filter((row) => row.kind === "eeg");
+  const inside = eeg.filter((row) => row.is_intracranial);
+  return inside.length > eeg.length / 2 ? "intracranial_uv_mm" : "sensitivity_uv_mm";
+}
+
 export function rowSensitivity(settings: Settings, row: Row): number {
   const names = [row.label, ...row.aliases];
   const own = settings.row_gains.findLast((gain) => names.includes(gain.channel))?.steps;
   const steps = own ?? (row.kind === "ecg" ? ECG_STEPS : 0);
-  return steps
-    ? stepped(SENSITIVITIES, settings.sensitivity_uv_mm, steps)
-    : settings.sensitivity_uv_mm;
+  const common = settings[mainSensitivity([row])];
+  return steps ? stepped(SENSITIVITIES, common, steps) : common;
 }
 
 /** The row gains with which one row is shown at `sensitivity`. */
-export function withRowSensitivity(settings: Settings, channel: string, sensitivity: number) {
-  const common = stepped(SENSITIVITIES, settings.sensitivity_uv_mm, 0);
+export function withRowSensitivity(settings: Settings, row: Row, sensitivity: number) {
+  const channel = row.label;
+  const common = stepped(SENSITIVITIES, settings[mainSensitivity([row])], 0);
   const steps = SENSITIVITIES.indexOf(sensitivity) - SENSITIVITIES.indexOf(common);
   return [...settings.row_gains.filter((gain) => gain.channel !== channel), { channel, steps }];
 }

@@ -145,7 +145,7 @@ function Labels({ view, piece }: { view: View; piece: Piece }) {
     >
       {piece.rows.map((row, index) => {
         const sensitivity = rowSensitivity(settings, row);
-        const isOwn = row.unit === "uV" && sensitivity !== settings.sensitivity_uv_mm;
+        const isOwn = row.unit === "uV" && sensitivity !== view.sensitivity.value;
         const note = row.bad ? "bad" : isOwn && `${sensitivity} µV/mm`;
         return (
           <button

@@ -61,8 +61,8 @@ export function Toolbar({ view, task, open, back }: ToolbarProps) {
       <Menu
         label="Sensitivity"
         title="Sensitivity (↑ ↓)"
-        value={settings.sensitivity_uv_mm}
-        onChoose={(value) => view.change({ sensitivity_uv_mm: Number(value) })}
+        value={view.sensitivity.value}
+        onChoose={(value) => view.change({ [view.sensitivityName.value]: Number(value) })}
       >
         <Options menu={SENSITIVITIES} unit="µV/mm" />
       </Menu>
@@ -144,7 +144,7 @@ export function RowGain({ view }: { view: View }) {
           isLabelled
           value={rowSensitivity(settings, row)}
           onChoose={(value) =>
-            view.change({ row_gains: withRowSensitivity(settings, row.label, Number(value)) })
+            view.change({ row_gains: withRowSensitivity(settings, row, Number(value)) })
           }
         >
           <Options menu={SENSITIVITIES} unit="µV/mm" />

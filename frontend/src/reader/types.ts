@@ -7,6 +7,8 @@ export interface Row {
   /** Other spellings that marks and saved montages may use, such as F7-T3. */
   aliases: string[];
   side: "left" | "right" | "";
+  /** Shows a contact of a shaft or grid, where the EEG is many times larger. */
+  is_intracranial: boolean;
   channels: number[];
   weights: number[];
   averaged: boolean;

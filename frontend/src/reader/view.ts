@@ -3,7 +3,7 @@ import { batch, computed, effect, type Signal, signal } from "@preact/signals";
 import { Excerpt } from "./excerpt";
 import { hasRow, isOnPiece, type Piece, placeRows, spelled, usableMontage } from "./geometry";
 import { pixelsPerMm, rem } from "./screen";
-import { clamp, cycled, DEFAULTS, rowSensitivity, type Settings } from "./settings";
+import { clamp, cycled, DEFAULTS, mainSensitivity, rowSensitivity, type Settings } from "./settings";
 import { rowsByPlace, Seen } from "./sight";
 import { Tiles } from "./tiles";
 import type { Timeline } from "./timeline";
@@ -76,6 +76,10 @@ export class View {
       piece.to_s - piece.from_s > best.to_s - best.from_s ? piece : best,
     ),
   );
+
+  /** The name of the sensitivity setting that most of the page follows. */
+  readonly sensitivityName = computed(() => mainSensitivity(this.mainPiece.value.rows));
+  readonly sensitivity = computed(() => this.settings.value[this.sensitivityName.value]);
 
   /** The piece that a box lies on, if it is on the page. */
   pieceWith(box: Box): Piece | undefined {
