@@ -43,16 +43,17 @@ class Source:
 
 @dataclass(frozen=True)
 class Stretch:
-    """Unbroken scalp signal at ``RATE_HZ``, electrodes x samples, against the common average."""
+    """Unbroken scalp signal, electrodes x samples, against the common average."""
 
     start_s: float
     electrodes: list[str]
     signals_uv: np.ndarray
     ecg_uv: np.ndarray | None
+    rate_hz: float = RATE_HZ
 
     @property
     def stop_s(self) -> float:
-        return self.start_s + self.signals_uv.shape[1] / RATE_HZ
+        return self.start_s + self.signals_uv.shape[1] / self.rate_hz
 
 
 def array_source(signals_uv: ArrayLike, rate_hz: float, labels: Sequence[str]) -> Source:
@@ -99,10 +100,13 @@ def scalp_channels(source: Source) -> list[int]:
     )
 
 
-def stretches(source: Source, start_s: float, stop_s: float) -> Iterator[Stretch]:
+def stretches(
+    source: Source, start_s: float, stop_s: float, *, resample: bool = True
+) -> Iterator[Stretch]:
     """The parts of an interval that lie between gaps and joins, without flat or broken channels."""
     channels = scalp_channels(source)
     rate_hz = source.rates_hz[channels[0]]
+    new_hz = RATE_HZ if resample else rate_hz
     start_s, stop_s = max(start_s, 0.0), min(stop_s, source.duration_s)
     if stop_s <= start_s:
         return
@@ -124,7 +128,7 @@ def stretches(source: Source, start_s: float, stop_s: float) -> Iterator[Stretch
         if len(good) < MIN_ELECTRODES:
             continue
         names = [source.electrodes[channels[row]] for row in good]
-        resampled = _resample(signals[good, first:stop], rate_hz)
+        resampled = _resample(signals[good, first:stop], rate_hz, new_hz)
         if is_scalp(source.reference) and is_scalp(names[0]) and source.reference not in names:
             names.append(source.reference)
             resampled = np.vstack([resampled, np.zeros(resampled.shape[1])])
@@ -132,9 +136,9 @@ def stretches(source: Source, start_s: float, stop_s: float) -> Iterator[Stretch
         begins_s = (offset + first) / rate_hz
         ecg = None
         if heart:
-            times_s = begins_s + np.arange(averaged.shape[1]) / RATE_HZ
+            times_s = begins_s + np.arange(averaged.shape[1]) / new_hz
             ecg = _ecg_at(times_s, rows[-1], start_s, source.rates_hz[heart[0]])
-        yield Stretch(begins_s, electrodes, averaged, ecg)
+        yield Stretch(begins_s, electrodes, averaged, ecg, new_hz)
 
 
 def largest_electrode(source: Source, time_s: float, among: Sequence[str] = ()) -> str | None:
@@ -155,11 +159,11 @@ def _first_sample(time_s: float, rate_hz: float) -> int:
     return math.ceil(time_s * rate_hz - 1e-6)
 
 
-def _resample(signals: np.ndarray, rate_hz: float) -> np.ndarray:
+def _resample(signals: np.ndarray, rate_hz: float, new_hz: float) -> np.ndarray:
     signals = signals - signals.mean(axis=1, keepdims=True)
-    if rate_hz == RATE_HZ:
+    if rate_hz == new_hz:
         return signals
-    ratio = Fraction(RATE_HZ / rate_hz).limit_denominator(4096)
+    ratio = Fraction(new_hz / rate_hz).limit_denominator(4096)
     return signal.resample_poly(signals, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
 
 
