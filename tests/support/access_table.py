@@ -48,6 +48,7 @@ ANY_STUDY = {
     "GET api-report": unblinded,
     "GET api-exports": unblinded,
     "GET api-export": unblinded,
+    "GET POST api-bids": unblinded,
 }
 
 SPIKE_STUDY = {
@@ -77,7 +78,6 @@ SPIKE_STUDY = {
     "GET api-clusters": unblinded,
     "GET api-panel-events": unblinded,
     **DETECTION_IN_STUDIES,
-    "GET POST api-bids": unblinded,
 }
 
 OUTSIDE_STUDIES = {
