@@ -1,6 +1,7 @@
 """An algorithm's comparison with the experts, in sentences."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from analysis.agreement.ranking import FEWEST_SHARED
 from analysis.agreement.summary import Summary
@@ -13,12 +14,35 @@ MEANING = (
 )
 
 _NOTABLE_SHARE = 0.1
-_CLAIMS = {
+CLAIMS = {
     "better": "{name} agreed with the experts better than they agreed with each other",
     "as good": "{name} was as good as an expert, to within a margin of {margin:g}",
     "worse": "{name} agreed with the experts less well than they agreed with each other",
     "undecided": "It is undecided whether {name} is as good as an expert, to within {margin:g}",
 }
+
+
+def fragility(row: Summary, unit: str = "events") -> str:
+    """A clause for the end of a verdict's sentence. Empty if the verdict is not fragile."""
+    if not row["fragile"]:
+        return ""
+    if row["verdict"] == "undecided":
+        return f", since the {unit} are too few and too alike for an interval"
+    return f", but the {unit} are so few that three of them could overturn this"
+
+
+def marked_verdict(row: Summary) -> str:
+    """For a table whose note is `fragile_note`."""
+    return f"{row['verdict']} (fragile)" if row["fragile"] else str(row["verdict"])
+
+
+def fragile_note(rows: Iterable[Summary], unit: str = "events") -> str:
+    if not any(row["fragile"] for row in rows):
+        return ""
+    return (
+        f" “Fragile” means that three {unit} could overturn what the interval says. An interval "
+        "of no width then decides nothing."
+    )
 
 
 def verdict_sentence(algorithm: Summary, weights: str) -> str:
@@ -42,9 +66,10 @@ def verdict_sentence(algorithm: Summary, weights: str) -> str:
     else:
         sample += f", from {counted(algorithm['patients'], 'patient')}"
     return (
-        f"{_CLAIMS[algorithm['verdict']].format(**algorithm)}: its {measure} with an expert was "
+        f"{CLAIMS[algorithm['verdict']].format(**algorithm)}: its {measure} with an expert was "
         f"{algorithm['agreement']:.3f} against {algorithm['experts_agreement']:.3f} between "
-        f"experts (difference {difference['value']:+.3f}, {interval}; {sample})."
+        f"experts (difference {difference['value']:+z.3f}, {interval}; {sample})"
+        f"{fragility(algorithm)}."
     )
 
 
@@ -53,10 +78,7 @@ def cautions(algorithm: Summary) -> str:
     if algorithm["difference"]["value"] is None:
         return ""
     sentences = []
-    low, high = algorithm["difference"]["ci"]
-    is_decided = low is not None and (low > -algorithm["margin"] or high < 0)
-    if algorithm["verdict"] == "undecided" and is_decided:
-        sentences.append("The events are so few that three of them could overturn a verdict.")
+    _, high = algorithm["difference"]["ci"]
     if algorithm["verdict"] == "as good" and high < 0:
         sentences.append("It fell short of the experts, but by less than the margin.")
     if algorithm["verdict"] == "worse" and high > -algorithm["margin"]:
@@ -89,12 +111,14 @@ def by_patient(algorithm: Summary) -> str:
     if len(rows) < 2:
         return ""
     verdicts = Counter(row["verdict"] for row in rows)
-    tally = [f"{verdict} in {verdicts[verdict]:,}" for verdict in _CLAIMS if verdicts[verdict]]
+    tally = [f"{verdict} in {verdicts[verdict]:,}" for verdict in CLAIMS if verdicts[verdict]]
     sentence = f"The verdict was {listed(tally)} of {counted(len(rows), 'patient')}."
+    if fragile := sum(row["fragile"] for row in rows):
+        sentence += f" In {fragile:,}, three events could overturn what the interval says."
     values = [row["difference"]["value"] for row in rows if row["events"] >= FEWEST_SHARED]
     if len(values) < 2:
         return sentence
-    low, high = f"{min(values):+.3f}", f"{max(values):+.3f}"
+    low, high = f"{min(values):+z.3f}", f"{max(values):+z.3f}"
     spread = f"was always {low}" if low == high else f"ran from {low} to {high}"
     if len(values) < len(rows):
         spread += f" among the {len(values):,} with at least {FEWEST_SHARED} events"

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 from analysis.agreement.classes import ratio_of_sums
 from analysis.agreement.coefficients import event_agreement
 from analysis.agreement.ratings import Floats, Indices, Ratings, divide, make_ratings
-from analysis.agreement.uncertainty import Coefficient, with_interval
+from analysis.agreement.uncertainty import NO_WIDTH, Coefficient, with_interval
 from analysis.arrays import as_floats
 from analysis.errors import InputError
 from analysis.records import Record
@@ -30,6 +30,7 @@ class Comparison(Record):
     experts_agreement: float = math.nan  # of one expert with another
     difference: Coefficient = _NO_EVENTS
     verdict: str = "undecided"  # or "better", "as good", "worse"
+    fragile: bool = False  # whether three events could overturn what the interval says
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +71,9 @@ def judge_algorithm(
     `answers` has one value per event and `scores` is events × experts, both NaN where missing.
     Give `weights="identity"` for classes with no order. The verdict is "better" if the 95%
     interval of the difference lies above 0, else "as good" if above −`margin`, else "worse" if
-    below 0, else "undecided". `patients` names each event's patient, and makes them the sample.
+    below 0, else "undecided". It is `fragile` if three events could overturn it, and then an
+    interval of no width decides nothing. `patients` names each event's patient, and makes them
+    the sample.
     """
     check_margin(margin)
     experts = make_ratings(scores, categories, weights, patients)
@@ -92,16 +95,23 @@ def check_margin(margin: float) -> None:
         raise InputError(f"The margin must be from 0 to below 1, such as 0.02; it is {margin!r}.")
 
 
-def verdict(difference: Coefficient, margin: float, events: float = math.inf) -> str:
-    """Where the interval of the algorithm's agreement less the experts' lies.
+def decide(difference: Coefficient, margin: float, events: float) -> tuple[str, bool]:
+    """The verdict of the difference's interval, and whether three `events` could overturn it.
 
-    Few events that all show the same difference give a narrow interval by chance. So there is no
-    verdict that three of the `events` could overturn.
+    Few events that all show the same difference give an interval of no width by chance. Only
+    there is a fragile verdict withheld.
     """
-    if math.isnan(difference.ci[0]):
-        return "undecided"
-    low = min(difference.ci[0], difference.value - _DECIDING_EVENTS / events)
-    high = max(difference.ci[1], difference.value + _DECIDING_EVENTS / events)
+    low, high = difference.ci
+    if math.isnan(low):
+        return "undecided", False
+    found, reach = verdict(low, high, margin), _DECIDING_EVENTS / events
+    widened = min(low, difference.value - reach), max(high, difference.value + reach)
+    is_fragile = verdict(*widened, margin) != found
+    return "undecided" if is_fragile and high - low < NO_WIDTH else found, is_fragile
+
+
+def verdict(low: float, high: float, margin: float) -> str:
+    """Where the interval of the algorithm's agreement less the experts' lies."""
     if low > 0:
         return "better"
     if low > -margin:
@@ -147,7 +157,7 @@ def _compare(
     value, influence = ratio_of_sums(with_experts - among_experts, np.ones(events))
     difference = with_interval(value, influence, patient, limits=(-1.0, 1.0))
     means = float(with_experts.mean()), float(among_experts.mean())
-    return Comparison(events, *means, difference, verdict(difference, margin, events))
+    return Comparison(events, *means, difference, *decide(difference, margin, events))
 
 
 def _compare_class(experts: Ratings, answer: Indices, code: int, margin: float) -> Comparison:
@@ -172,7 +182,7 @@ def _compare_class(experts: Ratings, answer: Indices, code: int, margin: float) 
         limits=(-1.0, 1.0),
     )
     return Comparison(
-        events, agreement, experts_agreement, difference, verdict(difference, margin, events)
+        events, agreement, experts_agreement, difference, *decide(difference, margin, events)
     )
 
 
@@ -196,14 +206,15 @@ def _compare_patients(
     for index, count in enumerate(events.tolist()):
         reason = "an interval needs two events" if count < 2 else None
         interval = lows[index], highs[index]
-        difference = Coefficient(float(values[index]), float(errors[index]), interval, reason)
+        value, se = float(values[index]), float(errors[index])
+        difference = Coefficient(value, se, interval, reason, plain_ci=interval)
         rows.append(
             PatientComparison(
                 count,
                 float(agreement[index]),
                 float(experts_agreement[index]),
                 difference,
-                verdict(difference, margin, count),
+                *decide(difference, margin, count),
                 patient=names[present[index]],
             )
         )

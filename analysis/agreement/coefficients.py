@@ -69,6 +69,19 @@ def gwet(ratings: Ratings) -> Coefficient:
     return _corrected(event_agreement(ratings.counts, ratings.weights), pe_i, ratings.patient)
 
 
+def gwet_of_pair(ratings: Ratings, first: int, second: int) -> Coefficient:
+    """As `gwet` for two of the raters, but quicker, since a panel has many pairs."""
+    a, b = ratings.codes_of(first), ratings.codes_of(second)
+    scored = np.flatnonzero((a >= 0) | (b >= 0))
+    a, b = a[scored], b[scored]
+    pa_i = np.where((a >= 0) & (b >= 0), ratings.weights[a, b], np.nan)
+    # A single score has its event's whole share, so it stands for both raters.
+    a, b = np.where(a >= 0, a, b), np.where(b >= 0, b, a)
+    pi = np.bincount(np.append(a, b), minlength=len(ratings.categories)) / (2 * len(a))
+    pe_i = chance_scale(ratings.weights) * (1 - (pi[a] + pi[b]) / 2)
+    return _corrected(pa_i, pe_i, None if ratings.patient is None else ratings.patient[scored])
+
+
 def fleiss(ratings: Ratings) -> Coefficient:
     """Fleiss' κ, weighted."""
     ratings = ratings.of_events(ratings.scores_per_event > 0)

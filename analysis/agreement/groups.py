@@ -17,15 +17,18 @@ from analysis.records import Record
 
 @dataclass(frozen=True)
 class TopGroup(Record):
-    """The best group of one size. Fields read as `row.ac2` or `row["ac2"]`."""
+    """The best group of one size. Fields read as `row.ac2` or `row["ac2"]`.
+
+    Where no group of the size shares enough events, it has no raters and its AC2 is NaN.
+    """
 
     size: int
-    raters: tuple[int, ...]  # column indices
-    ac2: float
-    rest_ac2: float  # NaN where the others share too few events, as when only one is left
-    events: int  # scored by at least two of the group
-    exact: bool  # whether every group of this size was tried
-    tied: bool  # whether another group of this size agrees just as well
+    raters: tuple[int, ...] = ()  # column indices
+    ac2: float = math.nan
+    rest_ac2: float = math.nan  # also where the others share too few events, or one is left
+    events: int = 0  # scored by at least two of the group
+    exact: bool = True  # whether every group of this size was tried
+    tied: bool = False  # whether another group of this size agrees just as well
 
 
 def top_groups(
@@ -38,9 +41,10 @@ def top_groups(
     """For each size from 2 to n − 1, the raters with the highest AC2, and the AC2 of the rest.
 
     `scores` is events × raters, NaN where missing. A group must share `fewest_shared` events, or
-    all there are if fewer; a size with no such group has no row. Of equal groups, the first in
-    column order is given, and `tied` is true. Where there are too many groups to try, `exact` is
-    false. A top group is chosen on the very scores that it is judged by, so its AC2 is optimistic.
+    all there are if fewer; a size with no such group has a row with no raters. Of equal groups,
+    the first in column order is given, and `tied` is true. Where there are too many groups to try,
+    `exact` is false. A top group is chosen on the very scores that it is judged by, so its AC2 is
+    optimistic.
     Checked against a brute-force search with irrCAC.
     """
     ratings = make_ratings(scores, categories, weights)
@@ -51,12 +55,15 @@ def top_groups(
 def find_top_groups(ratings: Ratings, pairs: Pairs, minimum: Minimum) -> list[TopGroup]:
     """As `top_groups`, for scores that are already checked."""
     raters = ratings.rater_count
-    if raters < 3:
+    if raters < 3 or not (ratings.scores_per_event >= 2).any():
         return []
     best, exact_sizes = _search(ratings, pairs, minimum)
     group, rest = MovingGroup(ratings), MovingGroup(ratings)
     rows = []
-    for size in sorted(best.keys() - {raters}):
+    for size in range(2, raters):
+        if size not in best:
+            rows.append(TopGroup(size, exact=size in exact_sizes))
+            continue
         members = best[size].raters
         inside = np.isin(np.arange(raters), members)
         own, others = group.move_to(inside), rest.move_to(~inside)
@@ -77,13 +84,14 @@ def find_top_groups(ratings: Ratings, pairs: Pairs, minimum: Minimum) -> list[To
 def _search(ratings: Ratings, pairs: Pairs, minimum: Minimum) -> tuple[dict[int, Best], set[int]]:
     """The best group of each size, and the sizes at which every group was tried."""
     candidates = rankable_raters(ratings, minimum)
+    exact_sizes = set(range(ratings.rater_count))
     if not candidates:
-        return {}, set()
+        return {}, exact_sizes
     panel = ratings.of_raters(candidates)
     panel = panel.of_events(panel.scores_per_event > 0)
     found = search_exactly(panel, minimum)
-    exact_sizes = {2, len(candidates) - 1, len(candidates)} if found is None else set(found)
     if found is None:
+        exact_sizes -= set(range(3, len(candidates) - 1))
         pair_ac2 = np.where(pairs.events >= minimum.group, pairs.ac2, np.nan)
         found = search_approximately(panel, pair_ac2[np.ix_(candidates, candidates)], minimum)
     best = {

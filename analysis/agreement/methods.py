@@ -84,7 +84,9 @@ def _intervals(summary: Summary) -> str:
             "Standard errors treat patients as the sample and scorers as fixed: each coefficient's "
             "linearised terms were summed within patients. The 95% intervals use Student's t, and "
             "allow for patients of unequal size by a correction of bias and Satterthwaite's "
-            "degrees of freedom (after Imbens and Kolesár 2016)."
+            "degrees of freedom (after Imbens and Kolesár 2016), under a random effect per patient "
+            "whose variances were moved a third of the way towards those of independent events. "
+            "An estimate that rests on fewer than five patients has its interval by event."
         )
     sentence = "The 95% intervals treat events as an independent sample and scorers as fixed"
     if "patients" in summary:
@@ -98,10 +100,16 @@ def _algorithms(summary: Summary) -> str:
     return (
         "An algorithm was judged on the events with its answer and at least two experts' scores. "
         "On each, the experts' mean agreement with each other was subtracted from the algorithm's "
-        "mean agreement with them. It was called better if the 95% interval of the mean difference "
-        f"lay above 0, else as good if above −{summary['algorithms'][0]['margin']:g}, else worse "
-        "if below 0, and else undecided, as it also was if three events could overturn the "
-        "verdict. Classes were compared in the same way by their specific agreement."
+        f"mean agreement with them. {rule_of_verdicts(summary['algorithms'][0]['margin'])} "
+        "Classes were compared in the same way by their specific agreement."
+    )
+
+
+def rule_of_verdicts(margin: float, unit: str = "events") -> str:
+    return (
+        "It was called better if the 95% interval of the difference lay above 0, else as good if "
+        f"above −{margin:g}, else worse if below 0, and else undecided. A verdict that three "
+        f"{unit} could overturn was called fragile, and withheld if its interval had no width."
     )
 
 
@@ -120,7 +128,7 @@ def _pairs(summary: Summary) -> str:
 
 
 def _groups(summary: Summary) -> str:
-    if not summary["top_groups"]:
+    if not wording.ranked_groups(summary):
         return ""
     search = "exhaustive" if summary["top_groups_search"] == "exact" else "approximate"
     sentence = (

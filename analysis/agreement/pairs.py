@@ -6,9 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from analysis.agreement.coefficients import ac2_from
+from analysis.agreement.coefficients import ac2_from, gwet_of_pair
 from analysis.agreement.ratings import Floats, Indices, Ratings, divide, tally
-from analysis.agreement.uncertainty import FEWEST_PATIENTS
+from analysis.agreement.uncertainty import FEWEST_PATIENTS, Coefficient
+
+TOO_MANY_PAIRS = "there are too many pairs to give each an interval"
+# The work of pairs' intervals is counted in events. The most takes a few seconds.
+_MOST_WORK = 50_000_000
+_WORK_PER_PAIR = 10_000
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,16 @@ def compare_pairs(ratings: Ratings) -> Pairs:
         matrices[:, first, first + 1 :] = np.where(shared > 0, found, np.nan)
         matrices[:, first + 1 :, first] = matrices[:, first, first + 1 :]
     return Pairs(*matrices)
+
+
+def pair_intervals(
+    ratings: Ratings, pairs: Pairs, fewest_events: int
+) -> dict[tuple[int, int], Coefficient]:
+    """The AC2, with its interval, of each pair that shares this many events."""
+    chosen = [(a, b) for a, b in np.argwhere(np.triu(pairs.events >= fewest_events)).tolist()]
+    if len(chosen) * (ratings.event_count + _WORK_PER_PAIR) > _MOST_WORK:
+        return dict.fromkeys(chosen, Coefficient(reason=TOO_MANY_PAIRS))
+    return {pair: gwet_of_pair(ratings, *pair) for pair in chosen}
 
 
 def stuart_maxwell(tables: Floats) -> tuple[Floats, Floats]:

@@ -60,7 +60,7 @@ def _blocks(summary: Summary) -> Iterator[str]:
     yield paragraph(f"{wording.scale_use(summary)} {wording.pairs(summary)}", "USE OF THE SCALE")
     yield table_text(tables.scale_use(summary, labels))
     yield paragraph(wording.top_scorers(summary), "TOP SCORERS")
-    if summary["top_groups"]:
+    if wording.ranked_groups(summary):
         yield table_text(tables.top_groups(summary))
     yield paragraph(wording.enough_experts(summary), "HOW MANY EXPERTS ARE ENOUGH?")
     if summary["panel_size"]["sizes"]:
@@ -86,5 +86,5 @@ def _cell(value: object) -> str:
     if value is None:
         return "undefined"
     if isinstance(value, float):
-        return f"{value:.3f}"
+        return f"{value:z.3f}"
     return "".join(char if char.isprintable() else " " for char in str(value))

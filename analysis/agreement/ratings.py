@@ -101,6 +101,12 @@ class Ratings:
         """Whether every rater scored every event that anyone scored."""
         return len(self.code) == self.rater_count * np.count_nonzero(self.scores_per_event)
 
+    def codes_of(self, rater: int) -> Indices:
+        """One column of `codes`, for panels of any size."""
+        codes, own = np.full(self.event_count, -1), self.scores_by_rater[rater]
+        codes[self.event[own]] = self.code[own]
+        return codes
+
     def of_raters(self, raters: Sequence[int]) -> "Ratings":
         """These raters' scores, with the raters numbered in the order given."""
         numbers = np.full(self.rater_count, -1)

@@ -1,9 +1,11 @@
 """A user's table of scores, in any of its layouts, with what had to be guessed about it."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.agreement.intervals.reading import looks_like_marks
 from analysis.agreement.ratings import Floats, check_size
 from analysis.agreement.reading import counts, headers, layout, wide
 from analysis.agreement.reading.long import read_long
@@ -65,8 +67,12 @@ def read_scores(
         _check_panel(table, scores, scale)
     except InputError as error:  # A wrong guess about the layout may be the real cause.
         doubts = [warning for warning in remarks.warnings if "--layout" in warning]
-        raise InputError(" ".join([str(error), *doubts])) from None
-    scores = _with_patients(table, scores, request, remarks)
+        raise InputError(
+            " ".join([*_doubts_of_marks(table, request), str(error), *doubts])
+        ) from None
+    if np.median(np.bincount(scores.event)) < 2:  # Marks seldom share an onset, as epochs do.
+        remarks.warnings[:0] = _doubts_of_marks(table, request)
+    scores = _with_distinct_events(_with_patients(table, scores, request, remarks), remarks)
     settled, doubt = settle(scale, scores.value)
     if scale.is_assumed and not doubt:
         remarks.assumptions.insert(0, "The scale was assumed to be 1 to 5.")
@@ -109,6 +115,33 @@ def _guess_grid(table: Table, scale: Scale, request: Request, remarks: Remarks) 
             f"{guess.why}. If they are, pass --layout counts."
         )
     return "wide"
+
+
+def _doubts_of_marks(table: Table, request: Request) -> list[str]:
+    if request.long or request.layout or not looks_like_marks(table):
+        return []
+    return [
+        f"{table.name} looks like a table of marked intervals. If it is, pass --intervals with a "
+        "table of the recordings and their durations."
+    ]
+
+
+def _with_distinct_events(scores: Scores, remarks: Remarks) -> Scores:
+    """Labels are joined to other data by the event's name, so no two may have the same."""
+    repeats = Counter(scores.events)
+    if len(repeats) == len(scores.events):
+        return scores
+    seen: Counter[str] = Counter()
+    names = []
+    for name in scores.events:
+        seen[name] += 1
+        names.append(f"{name} #{seen[name]}" if repeats[name] > 1 else name)
+    example = next(name for name, count in repeats.items() if count > 1)
+    remarks.assumptions.append(
+        "Events with the same name were taken as different events, and numbered in their order, "
+        f"as in {quote(f'{example} #2')}."
+    )
+    return replace(scores, events=names)
 
 
 def _as_spelled(table: Table, name: str, scores: Scores, chosen: str) -> str:

@@ -184,7 +184,7 @@ def _pairs(summary: Summary) -> Section:
 
 
 def _top_scorers(summary: Summary) -> Section:
-    name, groups = wording.coefficient_name(summary["weights"]), summary["top_groups"]
+    name, groups = wording.coefficient_name(summary["weights"]), wording.ranked_groups(summary)
 
     def items() -> Items:
         if len(groups) > 1:

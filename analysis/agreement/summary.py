@@ -96,7 +96,7 @@ def analyse(
         "consensus": parts.labels_in_brief(ratings, found, raters),
         "stuart_maxwell": parts.scale_tests(pairs),
         **parts.top_groups(ratings, pairs, minimum, raters),
-        "pairs": parts.every_pair(pairs, minimum, raters, ratings.patient is not None),
+        "pairs": parts.every_pair(ratings, pairs, minimum, raters),
         "scale_use": parts.scale_use(ratings, pairs, minimum, raters),
         "panel_size": parts.panel_size(ratings, positive_from, names),
         **parts.disputed(ratings, scores.events),

@@ -11,11 +11,13 @@ import numpy as np
 from analysis.agreement import classes, consensus
 from analysis.agreement.groups import find_top_groups
 from analysis.agreement.labels import ITERATIONS, ConsensusLabels
-from analysis.agreement.pairs import Pairs
+from analysis.agreement.pairs import Pairs, pair_intervals
 from analysis.agreement.ranking import Minimum
 from analysis.agreement.ratings import Ratings, divide
+from analysis.agreement.uncertainty import Coefficient
 
 DISPUTED_EVENTS = 10
+_FEW_EVENTS = Coefficient(reason="the pair shares too few events")
 
 Summary = dict[str, Any]
 
@@ -91,22 +93,26 @@ def top_groups(ratings: Ratings, pairs: Pairs, minimum: Minimum, raters: Sequenc
 
 
 def every_pair(
-    pairs: Pairs, minimum: Minimum, raters: Sequence[str], has_patients: bool
+    ratings: Ratings, pairs: Pairs, minimum: Minimum, raters: Sequence[str]
 ) -> list[Summary]:
     def test(statistic: float, df: float, p: float) -> Summary:
         return {"stuart_maxwell": statistic, "df": None if math.isnan(df) else int(df), "p": p}
 
-    rows = []
+    rows, intervals = [], pair_intervals(ratings, pairs, minimum.member)
     for pair in combinations(range(len(raters)), 2):
         events = 0 if math.isnan(pairs.events[pair]) else int(pairs.events[pair])
+        estimate = intervals.get(pair, _FEW_EVENTS)
         row = {
             "raters": [raters[index] for index in pair],
             "events": events,
             "few_events": events < minimum.member,
             "ac2": pairs.ac2[pair],
+            "ac2_se": estimate.se,
+            "ac2_ci": estimate.ci,
+            "ac2_reason": estimate.reason,
             **test(pairs.statistic[pair], pairs.df[pair], pairs.p[pair]),
         }
-        if has_patients:
+        if ratings.patient is not None:
             row["by_patient"] = test(
                 pairs.statistic_by_patient[pair],
                 pairs.df_by_patient[pair],

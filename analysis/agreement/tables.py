@@ -4,13 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.agreement import wording
+from analysis.agreement.algorithm_wording import fragile_note, marked_verdict
+from analysis.agreement.pairs import TOO_MANY_PAIRS
 from analysis.agreement.summary import Summary
-from analysis.agreement.uncertainty import FEW_PATIENTS
+from analysis.agreement.uncertainty import FEW_PATIENTS, NO_WIDTH
 from analysis.findings import Table
 
 _ESTIMATE = ["SE", "95% from", "95% to"]
 _BY_EVENT = ["SE by event", "From, by event", "To, by event"]
-_BY_EVENT_NOTE = "Figures “by event” take events as independent; the others are by patient."
+_BY_EVENT_NOTE = (
+    "Figures “by event” take events as independent; the others are by patient. Patients of unequal "
+    "size make the interval wider than Student's t times the SE."
+)
+_BY_EVENT_ONLY = "under five patients: by event"
 _COMPARISON = [
     "Events",
     "Algorithm with expert",
@@ -32,7 +38,7 @@ def coefficients(summary: Summary) -> Table:
     columns = ["Coefficient", *(["Scores"] if has_rounds else []), "Value", *_ESTIMATE]
     columns += [*(_BY_EVENT if by_patient else []), "Note"]
     notes = [
-        f"The weights are {summary['weights']}." if summary["weights"] != "identity" else "",
+        wording.weights_note(summary),
         _BY_EVENT_NOTE if by_patient else "",
         "First scores are those given before rescoring." if summary.get("rescored") else "",
     ]
@@ -133,19 +139,26 @@ def scale_use(summary: Summary, labels: Sequence[str]) -> Table:
 
 def pairs(summary: Summary) -> Table:
     by_patient = summary["stuart_maxwell"]["by_patient"] is not None
+    has_intervals = any(pair["ac2_se"] is not None for pair in summary["pairs"])
     rows = [
         [*pair["raters"], *(pair[key] for key in ("events", "ac2", "stuart_maxwell", "df", "p"))]
         + ([pair["by_patient"]["p"]] if by_patient else [])
-        + ["too few events" if pair["few_events"] else ""]
+        + (pair["ac2_ci"] if has_intervals else [])
+        + [_pair_note(pair, summary)]
         for pair in summary["pairs"]
     ]
     name = wording.coefficient_name(summary["weights"])
     columns = ["Scorer", "Other scorer", "Shared events", name, "Stuart-Maxwell χ²", "df", "p"]
-    columns += [*(["p by patient"] if by_patient else []), "Note"]
+    columns += ["p by patient"] if by_patient else []
+    columns += [*([f"{name} from", f"{name} to"] if has_intervals else []), "Note"]
     note = (
         "χ² and p take events as independent. No p is corrected for the number of pairs. A pair "
         "with no shared event is undefined."
     )
+    if has_intervals:
+        note += f" “From” and “to” are a 95% interval, with {summary['sample']} as the sample."
+    elif any(pair["ac2_reason"] == TOO_MANY_PAIRS for pair in summary["pairs"]):
+        note += " There are too many pairs to give each an interval."
     table = Table("pairs", "Every pair", columns, rows, note)
     return _without_empty_notes(table)
 
@@ -153,11 +166,14 @@ def pairs(summary: Summary) -> Table:
 def top_groups(summary: Summary) -> Table:
     name = wording.coefficient_name(summary["weights"])
     rows = []
-    for row in summary["top_groups"]:
+    for row in wording.ranked_groups(summary):
         scorers = ("a tie; one such group is " if row["tied"] else "") + ", ".join(row["raters"])
         rows.append([row["size"], row["ac2"], row["rest_ac2"], row["events"], scorers])
     columns = ["Size", name, f"{name} of the rest", "Events", "Scorers"]
-    note = "The rest's agreement is undefined where one scorer is left, or they share few events."
+    note = (
+        "The rest's agreement is undefined where one scorer is left, or they share few events. "
+        "No interval is given, as it would not hold for a group chosen for its high agreement."
+    )
     return Table("top-scorers", "Top groups", columns, rows, note)
 
 
@@ -195,6 +211,7 @@ def algorithm_classes(algorithm: Summary, labels: Sequence[str], slug: str) -> T
         "A class is compared in specific agreement, on the events where the algorithm or an expert "
         "chose it. The classes' verdicts are not corrected for their number."
     )
+    note += fragile_note([algorithm, *algorithm["classes"]])
     title = f"{algorithm['name']} against the experts, by class"
     table = Table(f"{slug}-classes", title, ["Class", *_COMPARISON, "Note"], rows, note)
     return _without_empty_notes(table)
@@ -206,13 +223,21 @@ def algorithm_patients(algorithm: Summary, slug: str) -> Table:
         "A patient's interval takes their events as independent. It is too narrow where they are "
         "alike, as neighbouring epochs are."
     )
+    note += fragile_note(algorithm["by_patient"])
     title = f"{algorithm['name']} against the experts, by patient"
     return Table(f"{slug}-patients", title, ["Patient", *_COMPARISON], rows, note, preview_rows=100)
 
 
 def has_no_width(coefficient: Summary) -> bool:
     """Events that all show the same agreement give a standard error of 0, however few they are."""
-    return coefficient["value"] is not None and (coefficient["se"] or 0) < 1e-9
+    return coefficient["value"] is not None and (coefficient["se"] or 0) < NO_WIDTH
+
+
+def _pair_note(pair: Summary, summary: Summary) -> str:
+    if pair["few_events"]:
+        return "too few events"
+    is_exception = pair["ac2_reason"] == FEW_PATIENTS and summary["sample"] == "patients"
+    return _BY_EVENT_ONLY if is_exception else ""
 
 
 def _rounds(summary: Summary, part: Summary) -> list[tuple[str, Summary]]:
@@ -239,14 +264,14 @@ def _estimate(coefficient: Summary) -> list[float | None]:
 
 def _comparison(row: Summary) -> list[object]:
     agreements = [row["agreement"], row["experts_agreement"]]
-    return [row["events"], *agreements, *_estimate(row["difference"]), row["verdict"]]
+    return [row["events"], *agreements, *_estimate(row["difference"]), marked_verdict(row)]
 
 
 def _note(coefficient: Summary, *, says_few_patients: bool = False) -> str:
     """Too few patients are not noted in every row where the result has already said so."""
     reason = coefficient["reason"]
     if reason == FEW_PATIENTS:
-        reason = "under five patients: by event" if says_few_patients else None
+        reason = _BY_EVENT_ONLY if says_few_patients else None
     parts = [coefficient.get("band"), reason]
     if has_no_width(coefficient) and coefficient["se"] is not None:
         parts.append("events too alike for an interval")

@@ -14,6 +14,7 @@ from analysis.records import Record
 
 FEWEST_PATIENTS = 5
 FEW_PATIENTS = "fewer than five patients, so the interval holds for these patients only"
+NO_WIDTH = 1e-9
 # How far the estimated variances are moved towards those of independent events. In simulations of
 # very unequal patients, intervals cover up to 99% with none of this.
 _SHRINKAGE = 1 / 3
@@ -27,6 +28,8 @@ class Coefficient(Record):
     se: float = math.nan
     ci: tuple[float, float] = (math.nan, math.nan)
     reason: str | None = None
+    # Student's t on n − 1 degrees of freedom times `se`: too narrow where patients differ in size.
+    plain_ci: tuple[float, float] = (math.nan, math.nan)
 
 
 def number_patients(patients: Sequence[object], events: int) -> NDArray[np.intp]:
@@ -72,9 +75,17 @@ def with_interval(
         return Coefficient(float(value), reason="an interval needs two events")
     squares = float(totals @ totals)
     se = math.sqrt(squares * len(totals) / (len(totals) - 1))
-    margin = stdtrit(df, 0.975) * math.sqrt(squares * inflation)
-    interval = (float(max(value - margin, limits[0])), float(min(value + margin, limits[1])))
-    return Coefficient(float(value), se, interval, reason)
+    interval = t_interval(value, math.sqrt(squares * inflation), df, limits)
+    plain = t_interval(value, se, len(totals) - 1, limits)
+    return Coefficient(float(value), se, interval, reason, plain)
+
+
+def t_interval(
+    value: float, se: float, df: float, limits: tuple[float, float]
+) -> tuple[float, float]:
+    """Student's 95% interval, cut to the values that are possible."""
+    reach = stdtrit(df, 0.975) * se
+    return float(max(value - reach, limits[0])), float(min(value + reach, limits[1]))
 
 
 def has_enough_patients(patient: NDArray[np.intp] | None) -> bool:

@@ -40,6 +40,15 @@ def coefficient_names(weights: str) -> dict[str, str]:
     return names
 
 
+def weights_note(summary: Summary) -> str:
+    if summary["weights"] == "identity":
+        return ""
+    sentence = f"The weights are {summary['weights']}."
+    if len(summary["categories"]) == 2:
+        sentence += " With two classes they change nothing: AC2 is AC1, and κ and α are as usual."
+    return sentence
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
@@ -172,8 +181,13 @@ def pairs(summary: Summary) -> str:
     return " ".join(sentences)
 
 
+def ranked_groups(summary: Summary) -> list[Summary]:
+    """The top groups, without the sizes at which no group shares enough events."""
+    return [group for group in summary["top_groups"] if group["raters"]]
+
+
 def top_scorers(summary: Summary) -> str:
-    groups, name = summary["top_groups"], coefficient_name(summary["weights"])
+    groups, name = ranked_groups(summary), coefficient_name(summary["weights"])
     needed = counted(summary["overlap"]["needed_by_group"], "event")
     if summary["raters"] < 3:
         return "Top groups need at least three scorers with events in common."
@@ -194,11 +208,12 @@ def top_scorers(summary: Summary) -> str:
     sentence += ". Groups are chosen on these same scores, so their agreement is optimistic."
     if summary["top_groups_search"] == "approximate":
         sentence += " The search was approximate: there are too many groups to try them all."
+    if not summary["overlap"]["complete"]:
+        sentence += f" A group is ranked only on at least {needed} in common."
+    if unranked := len(summary["top_groups"]) - len(groups):
+        sentence += f" For {counted(unranked, 'size')} no such group was found."
     if is_sparse(summary):
-        sentence += (
-            f" A group is ranked only on at least {needed} in common. Groups saw different events, "
-            "so a top group may have had easier ones."
-        )
+        sentence += " Groups saw different events, so a top group may have had easier ones."
     return sentence
 
 

@@ -50,6 +50,7 @@ def differences(labels: Sequence[str], rows: Rows, margin: float) -> Figure:
             axes.plot(ends, [height, height], color=colour, linewidth=2)
             axes.plot(difference["value"], height, "o" if height else "D", color=colour)
         verdict = "undefined" if difference["value"] is None else row["verdict"]
+        verdict += " (fragile)" if row["fragile"] else ""
         axes.text(1.02, height, verdict, va="center", transform=axes.get_yaxis_transform())
     axes.axvline(0, color=style.GREY, linewidth=1, label="No difference", zorder=0)
     axes.axvline(-margin, color=style.VERMILION, linestyle="--", linewidth=1, label="Margin")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.agreement.algorithms import verdict
+from analysis.agreement.algorithms import decide
 from analysis.agreement.intervals import szcore
 from analysis.agreement.intervals.marking import Marking
 from analysis.agreement.intervals.measures import Comparison, cohen_kappa, compare, ratio, share
@@ -43,16 +43,24 @@ def judge(
     if not sample.is_by_patient:
         own, theirs = (compare_all(some, patients) for some in pairs)
     scored = marking.given[name] & held_by(given, settings.consensus or 1)
+    verdict = min((row["verdict"] for row in measures.values()), key=_WORST_FIRST.index)
     outcomes = szcore.score(consensus, marks[name], scored, timeline)
     return {
         "name": name,
         "marks": len(marks[name]),
         "judged_s": timeline.seconds_in_each(judged).sum(),
         **measures,
-        "verdict": min((row["verdict"] for row in measures.values()), key=_WORST_FIRST.index),
+        "verdict": verdict,
+        "fragile": _is_fragile(verdict, measures.values()),
         "szcore": _szcore(outcomes, scored, choose_sample(timeline, scored)),
         "patients": _per_patient(timeline.patients, own, theirs, outcomes, patients, scored),
     }
+
+
+def _is_fragile(verdict: str, measures: Iterable[dict[str, Any]]) -> bool:
+    """Both measures must hold for a good verdict, while one is enough for any other."""
+    fragile = [row["fragile"] for row in measures if row["verdict"] == verdict]
+    return any(fragile) if verdict in ("better", "as good") else all(fragile)
 
 
 def _against_experts(
@@ -75,11 +83,13 @@ def _against_experts(
     difference = (algorithm - experts).coefficient(
         sample, undefined if theirs else "there is only one expert", (-span, span)
     )
+    verdict, is_fragile = decide(difference, settings.margin, max(marks, 1))
     return {
         "agreement": algorithm.values[0],
         "experts_agreement": experts.values[0],
         "difference": asdict(difference),
-        "verdict": verdict(difference, settings.margin, max(marks, 1)),
+        "verdict": verdict,
+        "fragile": is_fragile,
     }
 
 

@@ -12,6 +12,7 @@ from analysis.agreement.reading.request import (
 )
 from analysis.caseless import fold
 from analysis.errors import InputError
+from analysis.tables.cells import header_key
 from analysis.tables.reading import Row, Table, quote, read_table
 
 _RECORDING = ("recording", "recording_id", "file", "file_name", "record")
@@ -52,6 +53,14 @@ def read_mark_tables(
     _read_recordings(listing, patient, patient_pattern, found)
     _read_marks(table, listing.name, found)
     return found
+
+
+def looks_like_marks(table: Table) -> bool:
+    """Whether it has a mark's columns and no score. A class under `label` may be either."""
+    keys = {header_key(header) for header in table.headers}
+    needed = (headers.RATERS, _RECORDING, _ONSET, (*_DURATION, *_STOP))
+    has_score = bool(keys & (set(headers.SCORES) - set(_LABEL)))
+    return not has_score and all(keys & set(map(header_key, names)) for names in needed)
 
 
 def _read_recordings(

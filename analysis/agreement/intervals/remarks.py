@@ -45,21 +45,26 @@ def cautions(marking: Marking, sample: Sample, experts: Sequence[str]) -> list[s
 
 
 def _skipped_recordings(marking: Marking, experts: Sequence[str]) -> list[str]:
-    """An expert who is silent where others marked may never have seen those recordings."""
+    """A scorer who is silent where other experts marked may never have seen those recordings."""
     seconds = marking.timeline.seconds_in_each
-    given = np.array([seconds(marking.given[name]) > 0 for name in experts])
-    marked = np.array(
-        [np.any([seconds(of[name]) for of in marking.marks.values()], axis=0) for name in experts]
-    )
-    silent = given & ~marked
+    marked = {
+        name: np.any([seconds(of[name]) for of in marking.marks.values()], axis=0)
+        for name in marking.given
+    }
+    by_experts = np.sum([marked[name] for name in experts], axis=0)
     found = []
-    for index, name in enumerate(experts):
-        by_others = marked.sum(axis=0) - marked[index] > 0
-        expected = given[index] & by_others
-        skipped = (expected & silent[index]).sum()
-        if marked[index].any() and skipped >= max(_FEWEST_SKIPPED, expected.sum() / 3):
+    for name, own in marked.items():
+        is_expert = name in experts
+        expected = (seconds(marking.given[name]) > 0) & (by_experts - (own & is_expert) > 0)
+        skipped = (expected & ~own).sum()
+        if own.any() and skipped >= max(_FEWEST_SKIPPED, expected.sum() / 3):
+            doubt = (
+                "others marked. If they did not read those, the agreement here is too low."
+                if is_expert
+                else "experts marked. If it was not run on those, it is better than it looks here."
+            )
             found.append(
                 f"{quote(name)} has no mark in {skipped:,} of the {expected.sum():,} recordings "
-                "that others marked. If they did not read those, the agreement here is too low."
+                f"that {doubt}"
             )
     return found

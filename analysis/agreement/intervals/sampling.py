@@ -10,12 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from analysis.agreement.intervals.marking import Timeline
 from analysis.agreement.intervals.spans import TICKS_PER_SECOND, Spans, Ticks
 from analysis.agreement.ratings import Floats, divide
-from analysis.agreement.uncertainty import FEW_PATIENTS, FEWEST_PATIENTS, Coefficient
+from analysis.agreement.uncertainty import FEW_PATIENTS, FEWEST_PATIENTS, Coefficient, t_interval
 
 STRETCHES = 20
 
@@ -85,9 +84,13 @@ class Estimate:
         effective_units = self.sizes.sum() ** 2 / (self.sizes @ self.sizes)  # Kish's formula.
         # κ and F1 are skewed, and need the wider interval. In simulations a difference does not.
         df = min(effective_units, sample.size - 1) if self.is_difference else effective_units - 1
-        margin = float(stdtrit(max(df, 1), 0.975)) * se
-        interval = max(value - margin, limits[0]), min(value + margin, limits[1])
-        return Coefficient(value, se, interval, None if sample.is_by_patient else FEW_PATIENTS)
+        return Coefficient(
+            value,
+            se,
+            ci=t_interval(value, se, max(df, 1), limits),
+            reason=None if sample.is_by_patient else FEW_PATIENTS,
+            plain_ci=t_interval(value, se, sample.size - 1, limits),
+        )
 
 
 class Mean:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.agreement.algorithm_wording import fragile_note, marked_verdict
 from analysis.agreement.intervals import wording
 from analysis.agreement.summary import Summary
 from analysis.findings import Table
@@ -23,7 +24,12 @@ def overall(label: Summary, name: str) -> Table:
         [title, label[key]["value"], label[key]["se"], *label[key]["ci"]]
         for key, title in titles.items()
     ]
-    return Table(name, "The whole panel", ["Measure", "Value", "SE", "95% from", "95% to"], rows)
+    note = (
+        "Where a few patients hold most of the marks, the interval is wider than Student's t "
+        "times the SE."
+    )
+    columns = ["Measure", "Value", "SE", "95% from", "95% to"]
+    return Table(name, "The whole panel", columns, rows, note)
 
 
 def pair_name(pair: Summary) -> str:
@@ -81,7 +87,8 @@ def verdicts(label: Summary, name: str) -> Table:
             row = algorithm[key]
             means = row["agreement"], row["experts_agreement"]
             difference = row["difference"]["value"], *row["difference"]["ci"]
-            rows.append([algorithm["name"], title, *means, *difference, row["verdict"]])
+            rows.append([algorithm["name"], title, *means, *difference, marked_verdict(row)])
+    measures = [algorithm[key] for algorithm in label["algorithms"] for key in _MEASURES]
     return Table(
         name,
         "Algorithms against the experts",
@@ -96,7 +103,8 @@ def verdicts(label: Summary, name: str) -> Table:
             "Verdict",
         ],
         rows,
-        "An algorithm's verdict is the less favourable of its two.",
+        "An algorithm's verdict is the less favourable of its two."
+        + fragile_note(measures, "marks"),
     )
 
 

@@ -1,8 +1,11 @@
 """A summary of marked intervals in sentences."""
 
+from analysis.agreement.algorithm_wording import CLAIMS, fragility
 from analysis.agreement.intervals import szcore
 from analysis.agreement.intervals.sampling import STRETCHES
+from analysis.agreement.methods import rule_of_verdicts
 from analysis.agreement.summary import Summary
+from analysis.agreement.uncertainty import NO_WIDTH
 from analysis.agreement.wording import counted
 from analysis.tables.reading import quote
 
@@ -12,12 +15,6 @@ _SZCORE = (
     "framework for the validation of electroencephalography-based automated seizure detection "
     "algorithms. Epilepsia. doi:10.1111/epi.18113."
 )
-_VERDICTS = {
-    "better": "agreed with the experts better than they did with each other",
-    "as good": "was as good as an expert, within a margin of {margin:g}",
-    "worse": "agreed with the experts less well than they did with each other",
-    "undecided": "may or may not be as good as an expert, within a margin of {margin:g}",
-}
 _MOST_IN_HEADLINE = 3
 
 
@@ -49,18 +46,22 @@ def agreement(label: Summary) -> str:
 
 def verdict(algorithm: Summary, label: Summary, summary: Summary) -> str:
     name, kappa, f1 = quote(algorithm["name"]), algorithm["kappa"], algorithm["f1"]
-    on_label = f"On {quote(label['label'])}, {name}"
+    on_label = f"On {quote(label['label'])}"
     for measure in (kappa, f1):
         if measure["difference"]["se"] is None:
             scores = algorithm["szcore"]
             return (
-                f"{on_label} found {scores['found']:,} of {counted(scores['events'], 'event')} "
-                f"with {counted(scores['false_alarms'], 'false alarm')}; there is no verdict, "
+                f"{on_label}, {name} found {scores['found']:,} of "
+                f"{counted(scores['events'], 'event')} with "
+                f"{counted(scores['false_alarms'], 'false alarm')}; there is no verdict, "
                 f"because {measure['difference']['reason']}."
             )
-    words = _VERDICTS[algorithm["verdict"]].format(margin=summary["settings"]["margin"])
+    claim = CLAIMS[algorithm["verdict"]].format(name=name, margin=summary["settings"]["margin"])
     only = ", for these patients only" if kappa["difference"]["reason"] else ""
-    return f"{on_label} {words}{only}: {_against('κ', kappa)}; {_against('F1', f1)}."
+    return (
+        f"{on_label}, {claim[0].lower()}{claim[1:]}{only}: {_against('κ', kappa)}; "
+        f"{_against('F1', f1)}{fragility(algorithm, 'marks')}."
+    )
 
 
 def matching_rule(summary: Summary) -> str:
@@ -97,14 +98,15 @@ def methods(summary: Summary) -> str:
         "was measured with Cohen's and Fleiss' κ on exact durations. Agreement by event was "
         "measured with F1 on the largest one-to-one matching of marks, with "
         f"{matching_rule(summary)}. The consensus was {consensus_rule(summary)}. 95% intervals "
-        f"came from a jackknife over {units}, with Student's t on the effective number of them "
-        "less one."
+        f"came from a jackknife over {units}, with Student's t on one degree of freedom less "
+        "than their effective number (Kish's formula, with each weighed by what was marked in it)."
     )
     if not summary["settings"]["algorithms"]:
         return text
     return (
         f"{text} An algorithm's mean κ and F1 with the experts were compared with the experts' "
-        f"means among themselves, with a margin of {summary['settings']['margin']:g}, and the less "
+        "means among themselves; these differences had up to one more degree of freedom. "
+        f"{rule_of_verdicts(summary['settings']['margin'], 'marks')} The less "
         "favourable verdict of the two was taken. Its events were scored against the consensus "
         "by the default rules of SzCORE, with counts summed over recordings."
     )
@@ -119,7 +121,7 @@ def _against(name: str, measure: Summary) -> str:
     low, high = difference["ci"]
     return (
         f"{name} {measure['agreement']:.2f} against their {measure['experts_agreement']:.2f} "
-        f"(difference {difference['value']:+.3f}, 95% interval {low:+.3f} to {high:+.3f})"
+        f"(difference {difference['value']:+z.3f}, 95% interval {low:+.3f} to {high:+.3f})"
     )
 
 
@@ -129,7 +131,9 @@ def _estimate(coefficient: Summary) -> str:
     low, high = coefficient["ci"]
     if low is None:
         return f"{coefficient['value']:.2f} ({coefficient['reason']})"
-    flat = ", which has no width only because these data do not vary" if high - low < 1e-9 else ""
+    flat = (
+        ", which has no width only because these data do not vary" if high - low < NO_WIDTH else ""
+    )
     return f"{coefficient['value']:.2f} (95% interval {low:.2f} to {high:.2f}{flat})"
 
 

@@ -37,7 +37,7 @@ def read_wide(table: Table, scale: Scale, request: Request, remarks: Remarks) ->
             "--layout raters-in-rows."
         )
     rows = event_rows(table, columns, remarks)
-    key = event_columns(table, columns, rows)
+    key = event_columns(table, columns, rows, patient_column)
     doubtful = [
         table.describe_column(column)
         for column, header in enumerate(table.headers)
@@ -109,7 +109,9 @@ def event_rows(table: Table, scored: Sequence[int], remarks: Remarks) -> Numbers
     )
 
 
-def event_columns(table: Table, scored: Sequence[int], rows: Numbers) -> list[int]:
+def event_columns(
+    table: Table, scored: Sequence[int], rows: Numbers, patient: int | None = None
+) -> list[int]:
     """The column that best tells events apart, and any that it needs for that, such as night."""
     sizes = {c: len(layout.values(table, c)) for c in range(len(table.headers)) if c not in scored}
     named = [c for c in sizes if is_one_of(table.headers[c], (*headers.EVENTS, *headers.POSITIONS))]
@@ -117,7 +119,7 @@ def event_columns(table: Table, scored: Sequence[int], rows: Numbers) -> list[in
     if best is None or not sizes[best]:
         return []
     key, events = [best], sizes[best]
-    for column in named:
+    for column in named if patient is None else [*named, patient]:
         if (
             events < len(rows)
             and (more := len(number_events(table, [*key, column], rows)[1])) > events

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis.agreement import algorithm_wording, judge_algorithm, summarise
-from analysis.agreement.algorithms import verdict
+from analysis.agreement import algorithm_wording, judge_algorithm, summarise, tables
+from analysis.agreement.algorithms import decide
 from analysis.agreement.uncertainty import Coefficient
 from analysis.errors import InputError
 from tests.support.panels import CLASSES, simulated_panel
@@ -54,7 +54,7 @@ def test_the_difference_is_that_of_the_mean_weights_on_the_events_that_both_answ
     ],
 )
 def test_the_verdict_follows_the_interval(low, high, expected):
-    assert verdict(Coefficient((low + high) / 2, 0.01, (low, high)), 0.02) == expected
+    assert decide(Coefficient((low + high) / 2, 0.01, (low, high)), 0.02, 1e6) == (expected, False)
 
 
 @pytest.mark.parametrize(("events", "expected"), [(20, "undecided"), (200, "as good")])
@@ -64,7 +64,25 @@ def test_a_faultless_run_on_few_events_is_no_proof(events, expected):
     _, algorithm, text = judged(truth, np.tile(truth[:, None], 3))
 
     assert algorithm["verdict"] == expected
-    assert ("three of them could overturn" in text) == (expected == "undecided")
+    assert ("too few and too alike for an interval" in text) == (expected == "undecided")
+
+
+def test_a_verdict_on_few_events_is_the_intervals_and_is_called_fragile_wherever_it_is_shown():
+    truth = np.arange(40) % 3
+    scores = np.tile(truth[:, None], 3)
+    scores[:6, 0] = (truth[:6] + 1) % 3
+
+    _, algorithm, text = judged(truth, scores, np.arange(40) // 20)
+    by_class = tables.algorithm_classes(algorithm, "xyz", "net")
+    by_patient = tables.algorithm_patients(algorithm, "net")
+
+    assert algorithm["difference"]["ci"][0] > 0
+    assert (algorithm["verdict"], algorithm["fragile"]) == ("better", True)
+    assert "three of them could overturn this." in text
+    assert by_class.rows[0][8] == "better (fragile)"
+    assert [row[-1] for row in by_patient.rows] == ["better (fragile)", "undecided (fragile)"]
+    assert "three events could overturn" in by_class.note
+    assert "no width then decides nothing" in by_patient.note
 
 
 def test_an_algorithm_is_no_part_of_the_panel():

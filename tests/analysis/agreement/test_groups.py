@@ -70,7 +70,7 @@ def test_no_group_beats_the_top_group_however_sparse_or_tied_the_scores(scores, 
 
     for size in range(2, scores.shape[1]):
         found = brute_force(scores, size, needs["needed_by_group"], needs["needed_by_scorer"])
-        if size not in rows:
+        if size not in rows or not rows[size].raters:
             assert not found or not exact
             continue
         assert found[rows[size].raters] == pytest.approx(rows[size].ac2)
@@ -121,8 +121,29 @@ def test_nobody_is_ranked_where_no_group_shares_enough_events():
 
     summary = summarise(scores, SCALE)
 
-    assert summary["top_groups"] == []
+    assert [(row["raters"], row["ac2"]) for row in summary["top_groups"]] == [([], None)] * 10
     assert "Nobody is ranked" in wording.top_scorers(summary)
+
+
+def test_each_size_keeps_its_place_in_the_list_though_no_pair_can_be_ranked():
+    scores = simulated_scores(40, 4)
+    scores[np.arange(40), np.arange(40) % 4] = np.nan
+
+    pair, trio = top_groups(scores, SCALE)
+    summary = summarise(scores, SCALE)
+
+    assert (pair.size, pair.raters, math.isnan(pair.ac2)) == (2, (), True)
+    assert (trio.size, len(trio.raters), trio.events) == (3, 3, 40)
+    assert summary["top_groups_search"] == "exact"
+    assert [row[0] for row in tables.top_groups(summary).rows] == [3]
+    assert "For 1 size no such group was found" in wording.top_scorers(summary)
+
+
+def test_the_need_for_shared_events_is_stated_even_if_one_score_is_missing():
+    scores = simulated_scores(25, 5)
+    scores[0, 0] = np.nan
+
+    assert "only on at least 25 events" in wording.top_scorers(summarise(scores, SCALE))
 
 
 def test_a_large_panel_is_said_to_be_approximate_and_its_planted_group_is_found():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from statsmodels.stats.contingency_tables import SquareTable, mcnemar
 
+from analysis.agreement import ac2, summarise, tables
 from analysis.agreement.pairs import compare_pairs
 from analysis.agreement.ratings import make_ratings
 from tests.support.ratings import SCALE, irrcac, simulated_scores
@@ -22,6 +23,33 @@ def test_each_pairs_ac2_equals_irrcac_with_missing_scores():
     for a, b in combinations(range(4), 2):
         expected = irrcac(scores[:, [a, b]])["coefficient_value"]
         assert pairs.ac2[a, b] == pairs.ac2[b, a] == pytest.approx(expected)
+
+
+def test_each_pair_has_the_interval_of_its_two_columns_unless_it_shares_few_events():
+    scores, patients = simulated_scores(120, 4, missing=0.2), np.arange(120) ** 2 // 1500
+    scores[10:, 3] = np.nan
+
+    by_event, by_patient = (summarise(scores, SCALE, patients=one) for one in (None, patients))
+
+    for place, pair in enumerate(combinations(range(4), 2)):
+        plain, clustered = by_event["pairs"][place], by_patient["pairs"][place]
+        if 3 in pair:
+            assert (clustered["ac2_ci"], clustered["few_events"]) == ([None, None], True)
+            continue
+        assert plain["ac2_se"] == pytest.approx(irrcac(scores[:, pair])["se"])
+        expected = ac2(scores[:, pair], SCALE, patients=patients)
+        assert clustered["ac2_ci"] == pytest.approx(expected.ci)
+    table = tables.pairs(by_patient)
+    assert table.rows[0][-3:-1] == by_patient["pairs"][0]["ac2_ci"]
+    assert "with patients as the sample" in table.note
+
+
+def test_a_panel_with_too_many_pairs_for_intervals_says_so(monkeypatch):
+    monkeypatch.setattr("analysis.agreement.pairs._MOST_WORK", 1)
+
+    table = tables.pairs(summarise(simulated_scores(40, 3), SCALE))
+
+    assert "too many pairs" in table.note and "AC2 from" not in table.columns
 
 
 def test_stuart_maxwell_equals_statsmodels_without_padding():

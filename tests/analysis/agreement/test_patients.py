@@ -32,6 +32,7 @@ def test_a_means_error_is_statsmodels_and_only_unequal_patients_widen_its_interv
     found = mean_with_interval(values, patient)
 
     assert found.se == pytest.approx(expected.bse[0])
+    assert found.plain_ci == pytest.approx(expected.conf_int()[0])
     widening = np.ptp(found.ci) / np.ptp(expected.conf_int()[0])
     assert widening == pytest.approx(1) if len(set(sizes)) == 1 else widening > 1.5
 

@@ -226,3 +226,40 @@ def test_the_field_tables_give_their_right_results(agree, real_data):
     assert "longer than the header" in field("unquoted_commas")
     assert field("vote_counts")["categories"] == ["seizure", "periodic", "other"]
     assert [field("raters_in_rows_named")[key] for key in ("events", "raters")] == [12, 3]
+
+
+@pytest.mark.parametrize("options", [(), ("--categories", "seizure,spindle")])
+def test_marks_without_their_recordings_point_to_the_option(agree, options):
+    rows = [[name, "eeg1", onset, 5, "seizure"] for name in NAMES for onset in (10, ord(name[0]))]
+
+    result = agree((["rater", "recording", "onset_s", "duration_s", "label"], rows), *options)
+
+    assert "pass --intervals" in (result["warnings"][0] if options else result)
+
+
+def test_epochs_with_an_onset_and_a_duration_are_not_taken_for_marks(agree):
+    header = ["recording", "onset_s", "duration_s", "rater", "label"]
+
+    assert agree((header, long_rows(lambda event, _: ["eeg1", 30 * event, 30])))["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("epochs", "expected"), [(True, ["a / 10", "a / 11"]), (False, ["a #1", "a #2"])]
+)
+def test_each_events_label_has_a_name_of_its_own(agree, tmp_path, epochs, expected):
+    header = ["pid", *["epoch"] * epochs, *NAMES]
+    rows = [["ab"[e // 12], *[10 + e % 12] * epochs, *SCORES[e]] for e in range(24)]
+
+    result = agree((header, rows), "--patient", "pid", "--labels", str(tmp_path / "labels.csv"))
+
+    names = [line.split(",")[0] for line in (tmp_path / "labels.csv").read_text().splitlines()[1:]]
+    assert (names[:2], len(set(names))) == (expected, 24)
+    assert any("same name" in text for text in result["assumptions"]) != epochs
+
+
+def test_the_weights_of_two_classes_are_said_to_change_nothing(tmp_path, capsys):
+    (tmp_path / "t.csv").write_bytes(write_csv(NAMES, SCORES % 2))
+
+    main(["agree", str(tmp_path / "t.csv"), "--categories", "0,1"])
+
+    assert "With two classes they change nothing" in capsys.readouterr().out

@@ -6,6 +6,7 @@ from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
 from analysis.agreement import interval_agreement
+from analysis.agreement.intervals import tables, wording
 from tests.support.marked_intervals import simulated_marks
 
 # Steps that land on the rules' edges: 30 s before, 60 s after, 90 s apart and 300 s long.
@@ -93,6 +94,8 @@ def test_a_perfect_match_on_a_few_marks_proves_nothing():
     result = interval_agreement(marks, [(f"r{n}", 60) for n in range(6)], algorithms=["net"])
 
     assert result["labels"][0]["algorithms"][0]["verdict"] == "undecided"
+    assert "the marks are too few and too alike for an interval" in wording.headline(result)
+    assert tables.verdicts(result["labels"][0], "net").rows[0][-1] == "undecided (fragile)"
 
 
 def test_an_algorithm_is_judged_only_on_the_time_that_it_was_given():

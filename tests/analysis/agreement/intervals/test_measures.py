@@ -159,6 +159,16 @@ def test_a_rater_who_seems_to_have_skipped_recordings_is_named():
     assert "“B” has no mark in 9 of the 10 recordings" in result["warnings"][0]
 
 
+def test_an_algorithm_that_seems_to_have_been_run_on_some_recordings_is_named():
+    marks = [(name, f"r{n}", 0, 5, "x") for n in range(10) for name in "AB"]
+    marks += [("net", "r0", 0, 5, "x")]
+
+    result = interval_agreement(marks, [(f"r{n}", 60) for n in range(10)], algorithms=["net"])
+
+    (warning,) = result["warnings"]
+    assert "“net” has no mark in 9 of the 10" in warning and "not run on those" in warning
+
+
 @pytest.mark.parametrize(("least", "expected"), [(None, (5, 15)), (1, (0, 30)), (3, (8, 2))])
 def test_the_consensus_takes_half_of_the_experts_or_the_number_given(least, expected):
     label = only_label(rows(A=[(0, 10)], B=[(5, 20)], C=[(8, 30)]), consensus=least)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from analysis.agreement import interval_agreement
 from analysis.agreement.intervals.marking import Mark, Recording, as_rows, lay_out
@@ -21,7 +22,11 @@ def test_the_error_is_that_of_leaving_out_each_patient_with_all_their_recordings
 
     values = [fleiss(f"P{n}")["value"] for n in range(6)]
 
-    assert fleiss(None)["se"] == pytest.approx(np.sqrt(5 * np.var(values)))
+    found = fleiss(None)
+    assert found["se"] == pytest.approx(np.sqrt(5 * np.var(values)))
+    assert found["plain_ci"][0] == pytest.approx(
+        found["value"] - stats.t.isf(0.025, 5) * found["se"]
+    )
 
 
 def test_under_five_patients_the_interval_is_said_to_hold_for_them_only():
@@ -35,6 +40,20 @@ def test_under_five_patients_the_interval_is_said_to_hold_for_them_only():
     assert kappa["ci"][0] < kappa["value"] < kappa["ci"][1]
     assert "these patients only" in kappa["reason"]
     assert "these patients only" in result["warnings"][-1]
+
+
+def test_intervals_from_stretches_of_one_patient_cover_92_to_98_percent():
+    """Each scorer sees a seizure with a chance of 0.8, so the true F1 is 0.8."""
+    random, covered = np.random.default_rng(0), []
+    for _ in range(400):
+        onsets = 60 * random.choice(1000, 40, replace=False)
+        marks = [(r, "r", at, 30, "x") for r in "ABC" for at in onsets[random.random(40) < 0.8]]
+        (label,) = interval_agreement(marks, [("r", 60_000)])["labels"]
+        marked = 0.8 * 40 * 30 / 60_000
+        truths = {"mean_f1": 0.8, "fleiss_kappa": (0.8 - marked) / (1 - marked)}
+        covered.append([label[k]["ci"][0] <= v <= label[k]["ci"][1] for k, v in truths.items()])
+
+    assert np.mean(covered, axis=0) == pytest.approx(0.95, abs=0.03)
 
 
 def test_marks_in_one_patient_of_many_give_no_interval():
