@@ -120,7 +120,7 @@ def _top_groups(panel: Panel) -> dict[str, Any]:
     """Groups x scorers, true for a member; the same groups as in the agreement analysis."""
     speaking = np.flatnonzero(np.isfinite(panel.final).any(axis=0))
     groups = top_groups(panel.final[:, speaking], panel.design.categories)
-    chosen = [speaking[list(group.raters)] for group in groups] + [speaking]
+    chosen = [speaking[list(group.raters)] for group in groups if group.raters] + [speaking]
     return {
         "groups": [np.isin(np.arange(len(panel.scorers)), members) for members in chosen],
         "groups_are_exact": all(group.exact for group in groups),

@@ -1,13 +1,17 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from analysis.agreement import top_groups
 from annotation.detection.models import FittedModel
+from annotation.detection.prediction.inputs import _top_groups
 from annotation.jobs.models import Job
 from annotation.recordings.models import Channel, Recording
 from annotation.spikes.models import Score
 from annotation.spikes.panel import load_panel
 from tests.support.cast import run_jobs
+from tests.support.ratings import simulated_scores
 
 QUICK = {"folds": 2, "mixing": [0.9]}
 
@@ -73,6 +77,16 @@ def test_the_comparison_fans_out_over_every_variant_and_top_group(simulated):
     assert [row["scorers"] for row in of_mean] == [*best, panel.names]
     assert of_mean[-1]["rmse"] == pytest.approx(errors["local", "selected", "centred"])
     assert {"variants-mean", "variants-spread", "group-size"} <= item_names(result)
+
+
+def test_a_size_with_no_top_group_is_left_out_of_the_comparison():
+    scores = simulated_scores(40, 4)
+    scores[np.arange(40), np.arange(40) % 4] = np.nan  # No pair shares 30 events.
+    design = SimpleNamespace(categories=range(1, 6))
+
+    found = _top_groups(SimpleNamespace(final=scores, scorers="abcd", design=design))
+
+    assert [members.sum() for members in found["groups"]] == [3, 4]
 
 
 @pytest.mark.parametrize(
