@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from analysis.erp.measures.clusters import ClusterTest
@@ -13,6 +15,7 @@ from analysis.figures.panels import TIME_LABEL, WIDTH_IN, edges_around, line_pan
 from analysis.figures.style import DIVERGING, FAINT, GREY, INK, PALETTE, new_figure, short_label
 
 _MOST_LABELLED_PANELS = 6
+_PALENESS = 0.3
 _BAND_POINTS = 300
 _AMPLITUDE_COLUMNS = 3
 
@@ -94,18 +97,12 @@ def cluster_map(test: ClusterTest, alpha: float) -> Figure:
     axes = figure.subplots()
     start_ms, stop_ms = edges_around(1000 * test.times_s, 1)
     limit = max(symmetric_limit(test.t, 99), test.threshold)
-    shared: dict[str, Any] = {
-        "cmap": DIVERGING,
-        "vmin": -limit,
-        "vmax": limit,
-        "aspect": "auto",
-        "interpolation": "nearest",
-        "extent": (start_ms, stop_ms, count - 0.5, -0.5),
-    }
     significant = test.point_p <= alpha
-    axes.imshow(test.t, alpha=0.25, **shared)
-    image = axes.imshow(np.where(significant, test.t, np.nan), **shared)
     edges_ms = np.linspace(start_ms, stop_ms, len(test.times_s) + 1)
+    scale = ScalarMappable(Normalize(-limit, limit), DIVERGING)
+    colours = scale.to_rgba(test.t)
+    colours[~significant] = 1 - _PALENESS * (1 - colours[~significant])
+    axes.pcolormesh(edges_ms, np.arange(count + 1) - 0.5, colours, rasterized=True)
     for row, inside in enumerate(significant):
         changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
         bars = [(start, stop - start) for start, stop in edges_ms[changes].reshape(-1, 2)]
@@ -113,5 +110,5 @@ def cluster_map(test: ClusterTest, alpha: float) -> Figure:
     axes.set_yticks(range(count), [short_label(name, 12) for name in test.electrodes], size=7.5)
     axes.tick_params(axis="y", length=0)
     axes.set(xlim=(start_ms, stop_ms), ylim=(count - 0.5, -0.5), xlabel=TIME_LABEL)
-    figure.colorbar(image, label="t", extend="both", fraction=0.03, pad=0.02)
+    figure.colorbar(scale, ax=axes, label="t", extend="both", fraction=0.03, pad=0.02)
     return figure

@@ -69,19 +69,20 @@ def scalp_maps(
     left_in = 0.35 + 0.07 * max(map(len, row_names))
 
     known = np.isfinite(values_uv).all(axis=2)  # a row may lack some electrodes
-    heads = np.full((rows, _PIXELS, columns, _PIXELS), np.nan)
+    cell_in = min(0.85 if rows * columns > 12 else 1.4, (WIDTH_IN - left_in - 1.05) / columns)
+    pixels = _PIXELS if cell_in < 1 else 3 * _PIXELS
+    heads = np.full((rows, pixels, columns, pixels), np.nan)
     for has in np.unique(known[known.sum(axis=1) >= LEAST_ELECTRODES], axis=0):
         alike = (known == has).all(axis=1)
-        weights = _interpolation(positions[has])
+        weights = _interpolation(positions[has], pixels)
         heads[alike] = np.einsum("yxe,set->sytx", weights, values_uv[alike][:, has])
-    cell_in = min(0.85 if rows * columns > 12 else 1.4, (WIDTH_IN - left_in - 1.05) / columns)
     width_in, height_in = cell_in * columns + left_in + 1.05, max(cell_in * rows, 1.4) + 0.6
     figure = new_figure(width_in, height_in, layout=False)
     top = 1 - 0.5 / height_in
     height = cell_in * rows / height_in
     axes = figure.add_axes((left_in / width_in, top - height, cell_in * columns / width_in, height))
     image = axes.imshow(
-        heads.reshape(rows * _PIXELS, columns * _PIXELS),
+        heads.reshape(rows * pixels, columns * pixels),
         DIVERGING,
         extent=(-0.5, columns - 0.5, rows - 0.5, -0.5),
         interpolation="none",
@@ -110,15 +111,15 @@ def scalp_maps(
     return figure
 
 
-def _interpolation(positions: np.ndarray) -> np.ndarray:
+def _interpolation(positions: np.ndarray, size: int) -> np.ndarray:
     """Pixel rows × pixel columns × electrodes; NaN where nothing is drawn."""
-    across = ((np.arange(_PIXELS) + 0.5) / _PIXELS * 2 - 1) * _HALF_CELL
+    across = ((np.arange(size) + 0.5) / size * 2 - 1) * _HALF_CELL
     pixels = np.stack(np.meshgrid(across, -across), axis=-1).reshape(-1, 2)
     spline = RBFInterpolator(positions, np.eye(len(positions)), kernel="multiquadric", epsilon=3)
     weights = spline(pixels)
     far = cdist(pixels, positions).min(axis=1) > _REACH
     weights[far | (np.hypot(*pixels.T) > _HEAD)] = np.nan
-    return weights.reshape(_PIXELS, _PIXELS, -1)
+    return weights.reshape(size, size, -1)
 
 
 def _outline() -> np.ndarray:

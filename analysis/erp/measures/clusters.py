@@ -95,16 +95,20 @@ def cluster_test(
     adjacent, unplaced = neighbours(electrodes)
     threshold = float(special.stdtrit(subjects - 1, 1 - FORMING_P / 2))
 
-    t, members, p_values, _ = mne.stats.permutation_cluster_1samp_test(
-        points_uv,
-        threshold=threshold,
-        n_permutations=permutations,
-        stat_fun=_t_values,
-        adjacency=mne.stats.combine_adjacency(adjacent, len(starts)),
-        buffer_size=None,
-        seed=seed,
-        verbose="error",
-    )
+    # A point where all subjects are alike, as at the reference, has no t. One subject alone gives
+    # |t| = 1 under every flip, which joins no cluster.
+    is_flat = np.ptp(points_uv, axis=0) == 0
+    points_uv[:, is_flat] = np.eye(subjects, 1)
+    with mne.use_log_level("error"):
+        t, members, p_values, _ = mne.stats.permutation_cluster_1samp_test(
+            points_uv,
+            threshold=threshold,
+            n_permutations=permutations,
+            adjacency=mne.stats.combine_adjacency(adjacent, len(starts)),
+            buffer_size=None,
+            seed=seed,
+        )
+    t[is_flat] = 0
     clusters, point_p = [], np.ones(t.shape)
     for (rows, columns), p in zip(members, p_values, strict=True):
         point_p[rows, columns] = p
@@ -129,9 +133,3 @@ def cluster_test(
         samples_a_point=step,
         unplaced=unplaced,
     )
-
-
-def _t_values(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """MNE's t, except that it is 0 at a flat electrode, such as the reference."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.nan_to_num(mne.stats.ttest_1samp_no_p(values), posinf=0, neginf=0)
