@@ -48,9 +48,9 @@ def run_files(
     yield "eeg.eeg", brainvision.data(recording, channels)
 
     description = runs.description(channels, rate_hz, recording.duration_s) | {"TaskName": TASK}
-    if recording.epoch_samples:
-        description["RecordingType"] = "epoched"
-        description["EpochLength"] = recording.epoch_samples / rate_hz
+    # Not "epoched" for a file of epochs: they lie end to end here, and are read like any other run.
+    if _breaks(recording):
+        description["RecordingType"] = "discontinuous"
     yield "eeg.json", sidecars.as_json(description)
 
     names = [name_of(channel) for channel in channels]

@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import mne
 import mne_bids
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ from annotation.erp.models import FurtherRecording, Subject
 from annotation.publishing.models import Archive
 from annotation.recordings import samples
 from annotation.recordings.datasets import default_dataset
-from annotation.recordings.importing import store_signals
+from annotation.recordings.importing import import_paths, store_signals
 from annotation.recordings.models import Recording
 from annotation.recordings.purging import purge
+from annotation.studies.models import Study
 from tests.support.cast import run_jobs
+from tests.support.epoch_results import Analysed, skip_drawing
 from tests.support.erp import study_of, take_offers_and_prepare
 
 RATE_HZ = 256
@@ -110,3 +113,36 @@ def test_a_dataset_is_withheld_once_the_trials_change_and_erased_by_a_purge(
     assert "Download the BIDS dataset" not in manager.page(f"/{path}results/")
     purge(manager.user, Recording.objects.filter(pk=recordings[1].pk))
     assert not Archive.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("files", "event", "trials"),
+    [
+        (["eeglab/eeglab_data.set", "eeglab/eeglab_data.fdt"], "square", 80),
+        (["laser-epo.fif"], None, 23),
+    ],
+)
+def test_epochs_cut_from_the_export_of_a_real_recording_give_the_studys_amplitudes(
+    manager, real_data, tmp_path, monkeypatch, files, event, trials
+):
+    skip_drawing(monkeypatch)
+    paths = [real_data / "erp" / name for name in files]
+    import_paths(paths, default_dataset(manager.user))
+    path, _ = study_of(manager, Recording.objects.all())
+    settings = {"ica": "off", "reference": "recorded", "high_pass_hz": None, "low_pass_hz": None}
+    conditions = {"conditions": [{"event": event, "condition": event}]} if event else {}
+    manager.patch(path + "protocol/", {"settings": settings | {"stop_s": 0.8}, **conditions})
+    take_offers_and_prepare(manager, path)
+    options = {"windows": [{"name": "P", "start_s": 0.25, "stop_s": 0.5, "polarity": "positive"}]}
+    measures = Analysed(manager, Study.objects.get(), "erp-measures", options).summary["measures"]
+
+    [raw] = export(manager, path, tmp_path)
+
+    events, _ = mne.events_from_annotations(raw, {measures[0]["condition"]: 1}, verbose="error")
+    epochs = mne.Epochs(raw, events, tmin=-0.2, tmax=0.8, preload=True, verbose="error")
+    average = epochs.average().crop(0.25, 0.5, include_tmax=False)
+    assert len(measures) == len(average.ch_names)
+    for row in measures:
+        assert row["trials"] == average.nave == trials
+        expected_uv = 1e6 * average.get_data([row["electrode"]]).mean()
+        assert row["mean_uv"] == pytest.approx(expected_uv, abs=0.05)
