@@ -1,5 +1,6 @@
-"""A stretch of EEG in one band of frequencies, at half its rate."""
+"""A stretch of EEG in one band of frequencies, at one rate for all recordings."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, ndimage
 
-from analysis.spikes.referencing import RATE_HZ, Source, stretches
+from analysis.spikes.referencing import Source, stretches
 
-BAND_RATE_HZ = RATE_HZ // 2
+BAND_RATE_HZ = 128
 _FADE_HZ = (38, 48)  # Nothing is left of the mains at 50 or 60 Hz.
 _SLOW_SAMPLES = 0.03 * BAND_RATE_HZ
 
@@ -53,21 +54,22 @@ def bands(
     source: Source, start_s: float, stop_s: float, low_hz: float, high_hz: float
 ) -> Iterator[Band]:
     """The parts of an interval that lie between gaps, filtered without a shift of phase."""
-    for stretch in stretches(source, start_s, stop_s):
-        count = stretch.signals_uv.shape[1]
-        before = RATE_HZ
-        length = 2 * fft.next_fast_len(count // 2 + 1 + before, real=True)
+    for stretch in stretches(source, start_s, stop_s, resample=False):
+        # Cutting off the spectrum resamples as well, and much faster than a separate step would.
+        rate_hz, count = stretch.rate_hz, stretch.signals_uv.shape[1]
+        seconds = fft.next_fast_len(math.ceil(count / rate_hz) + 2, real=True)
+        before, length = round(rate_hz), round(seconds * rate_hz)
         padding = ((0, 0), (before, length - count - before))
         padded = np.pad(stretch.signals_uv.astype(np.float32), padding, mode="reflect")
-        gains = _gains(length, low_hz, high_hz)
-        halved = fft.irfft(fft.rfft(padded)[:, : len(gains)] * gains, length // 2)
-        kept = halved[:, before // 2 : (before + count + 1) // 2]
+        gains = _gains(seconds, low_hz, high_hz) * np.float32(seconds * BAND_RATE_HZ / length)
+        filtered = fft.irfft(fft.rfft(padded)[:, : len(gains)] * gains, seconds * BAND_RATE_HZ)
+        kept = filtered[:, BAND_RATE_HZ : BAND_RATE_HZ + math.ceil(count * BAND_RATE_HZ / rate_hz)]
         yield Band(stretch.start_s, stretch.electrodes, kept)
 
 
 @lru_cache(maxsize=8)
-def _gains(length: int, low_hz: float, high_hz: float) -> np.ndarray:
-    """Those of second-order Butterworth filters run both ways, halved as the rate is."""
-    hz = fft.rfftfreq(length // 2, 1 / BAND_RATE_HZ)
+def _gains(seconds: int, low_hz: float, high_hz: float) -> np.ndarray:
+    """Those of second-order Butterworth filters run both ways, up to where nothing is left."""
+    hz = np.arange(_FADE_HZ[1] * seconds) / seconds
     gains = hz**4 / (hz**4 + low_hz**4) / (1 + (hz / high_hz) ** 4)
-    return (gains * np.interp(hz, _FADE_HZ, (1, 0)) / 2).astype(np.float32)
+    return (gains * np.interp(hz, _FADE_HZ, (1, 0))).astype(np.float32)

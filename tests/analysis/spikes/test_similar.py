@@ -30,7 +30,7 @@ def eeg():
     return patient()
 
 
-@pytest.mark.parametrize("rate_hz", [100, 200, 256, 500])
+@pytest.mark.parametrize("rate_hz", [100, 199.8, 256, 500])
 def test_one_example_finds_each_of_its_like_once(rate_hz):
     eeg = patient(rate_hz=rate_hz)
     rows = find_similar(eeg.signals_uv, rate_hz, eeg.labels, peaks(eeg)[1:2])
