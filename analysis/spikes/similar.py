@@ -60,6 +60,7 @@ def scan_similar(
     source: Source, start_s: float, stop_s: float, templates: Sequence[Template], threshold: float
 ) -> Iterator[list[Detection]]:
     """The matches of each successive minute of an interval, holding one minute at a time."""
+    _keep_freed_memory()
     last_s = -math.inf
     for piece in range(math.ceil((stop_s - start_s) / PIECE_S)):
         first_s = start_s + piece * PIECE_S
@@ -76,6 +77,14 @@ def scan_similar(
         ]
         last_s = found[-1].peak_s if found else last_s
         yield found
+
+
+def _keep_freed_memory() -> None:
+    """glibc keeps twice the largest block that was freed, and returns the rest to the kernel.
+
+    Without one large block, each minute's arrays are faulted in anew, which halves the speed.
+    """
+    np.empty(2**24, np.uint8)
 
 
 def _matches(
