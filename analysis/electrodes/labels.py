@@ -12,7 +12,7 @@ _COMMON_REFERENCE = re.compile(
 _KIND_PATTERNS = {
     "trigger": (
         r"^(STATUS|TRIG(GER)?S?|TRG|STI(M)?|MARKERS?|EVENTS?|MKR)[ _]?\d*[+-]?$|^STIM?[ _]"
-        r"|^(TRIGGER|EVENT)[ _]?(EVENT|MARKER|CHANNEL|CODE)$"
+        r"|^TRIGGER[ _]?(EVENT|CHANNEL|CODE)$"
     ),
     "ecg": r"E[CK]G|ЭКГ",
     "eog": r"EOG|ЭОГ|^[LR]OC(\b|_|[AM][12]$)|^[HV]EO[LRUG]?\b|^E[12][ _:/-]*([AM][12]|FPZ)$",
@@ -75,11 +75,12 @@ def parts(label: str) -> Parts:
 
 @lru_cache(maxsize=_LABELS_KEPT)
 def numbered(label: str) -> Numbered | None:
-    match = _NUMBERED.fullmatch(without_type(label))
+    match = _NUMBERED.fullmatch(_without_input(without_type(label)))
     if match is None:
         return None
     reference = _reference(_words(match["rest"] or ""))
-    return Numbered(match["name"], match["stem"].upper(), int(match["number"]), reference)
+    stem = match["stem"].upper().translate(_CYRILLIC_AS_LATIN)
+    return Numbered(match["name"], stem, int(match["number"]), reference)
 
 
 def _without_input(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from analysis.electrodes import named_in
+from analysis.electrodes import canonical, named_in
 from analysis.montages.derivations import Derivations
 from annotation.recordings.models import Recording
 
@@ -17,6 +17,15 @@ class Rows:
         """The row as the recording spells it: F7-T7 for F7-T3."""
         row = self._derivations(recording).find(name)
         return row.label if row else name
+
+    def usual_name(self, recording: Recording, name: str) -> str:
+        """The row by its electrodes' usual names: F7-T3 for F7-T7."""
+        source = self._derivations(recording)
+        row = source.find(name)
+        if row is None or row.usual_name:
+            return row.usual_name if row else name
+        recorded_as = source.channels[row.shown[0]].electrode
+        return recorded_as if recorded_as == canonical(name) else name
 
     def electrodes(self, recording: Recording, name: str) -> list[str]:
         """The row's electrodes by their usual names, and its contacts by their channel numbers.

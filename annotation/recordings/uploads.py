@@ -81,7 +81,8 @@ def import_upload(run: Run) -> dict[str, Any]:
         )
     Recording.objects.filter(id=upload.id).update(upload_checksum=_checksum(upload, options))
     if not Recording.objects.filter(id=run.params["id"]).exists():
-        raise InputError(importing.summary(outcome.refused + outcome.duplicate_messages()))
+        causes = importing.summary(outcome.refused + outcome.duplicate_messages())
+        raise InputError(" ".join([causes, *outcome.notices]))
     upload.delete()
     return {
         "recordings": [

@@ -1,9 +1,11 @@
 """Making a study's events: from clusters, from detectors' candidates, and as hidden repeats."""
 
 import random
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
@@ -15,6 +17,7 @@ from annotation.audit.log import record
 from annotation.core.errors import Conflict
 from annotation.core.plain import fingerprint
 from annotation.core.versions import software_versions
+from annotation.reader.rows import Rows
 from annotation.recordings.models import Recording
 from annotation.spikes.clusters import (
     as_box,
@@ -116,8 +119,11 @@ def _admit_candidates(study: Study) -> None:
     models = list(study.events.filter(is_candidate=False, repeat_of=None))
     events, marks = by_segment(study.events.all()), by_segment(counted_marks(study))
     made: _Made = []
+    recordings = {one.pk: one.recording for one in study.segments.select_related("recording")}
+    spell = _spelling_of_marks(marks, recordings)
     for candidate in candidates.order_by("segment__position", "onset_s", "channel"):
         event = Event(**box_of(candidate), is_candidate=True)
+        event.channel = spell(recordings[candidate.segment_id], candidate.channel)
         if models:
             _disguise(event, draw.choice(models), candidate.segment.duration_s)
         boxes, beside = [as_box(candidate), as_box(event)], events[candidate.segment_id]
@@ -126,6 +132,22 @@ def _admit_candidates(study: Study) -> None:
             near = marks[candidate.segment_id]
             made.append((event, [m for m in near if are_linked(boxes[1], as_box(m), overlap)]))
     _save(study, made)
+
+
+def _spelling_of_marks(
+    marks: Mapping[UUID, list[Mark]], recordings: Mapping[UUID, Recording]
+) -> Callable[[Recording, str], str]:
+    """F7-T7 if most marks are spelled as their files are, and otherwise the usual F7-T3.
+
+    A candidate must not stand out by its spelling, and a script reads back the names it sends.
+    """
+    rows = Rows()
+    uses = Counter((recordings[key], mark.channel) for key, own in marks.items() for mark in own)
+    as_in_file, as_usual = (
+        sum(count for (recording, name), count in uses.items() if spell(recording, name) == name)
+        for spell in (rows.label, rows.usual_name)
+    )
+    return rows.label if as_in_file > as_usual else rows.usual_name
 
 
 def _disguise(event: Event, model: Event, segment_s: float) -> None:

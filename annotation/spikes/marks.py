@@ -33,7 +33,7 @@ def box_of(boxed: Boxed) -> dict[str, Any]:
 def check_box(segment: Segment, onset_s: float, duration_s: float, channel: str) -> str:
     """A box lies inside one segment, on a derivation that its recording can give.
 
-    Returns that derivation as the reader spells it.
+    Returns that derivation as the reader spells it, or by its usual name if it was given so.
     """
     if onset_s + duration_s > segment.duration_s + TOLERANCE_S:
         raise InputError(
@@ -43,7 +43,8 @@ def check_box(segment: Segment, onset_s: float, duration_s: float, channel: str)
     derivation = Derivations(list(segment.recording.channels.all())).find(channel)
     if derivation is None:
         raise InputError(f"This EEG has no channel or derivation {channel!r}.")
-    return derivation.label
+    is_usual = channel.casefold() == derivation.usual_name.casefold()
+    return derivation.usual_name if is_usual else derivation.label
 
 
 def create_mark(member: Member, mark_id: UUID, box: dict[str, Any]) -> None:

@@ -26,17 +26,21 @@ def design(request: HttpRequest, study_id: UUID) -> HttpResponse:
     member = access.manager(request.user, study_id, KIND)
     rules = design_of(member.study)
     practice = examples(member).select_related("segment__recording")
+    shown = practice.annotate(
+        at_s=F("segment__start_s") + F("onset_s"),
+        answers=Count("scores"),
+        exact=Count("scores", filter=Q(scores__value=F("reference"))),
+    ).prefetch_related("segment__recording__channels")
+    rows = Rows()
+    for example in shown:
+        example.channel = rows.label(example.segment.recording, example.channel)
     context = {
         "form": DesignSerializer(),
         "values": DesignSerializer(rules).data,
         "frozen": frozen_settings(member.study),
         "scale": list(enumerate(rules.labels, start=1)),
         "recordings": listed_recordings(request),
-        "examples": practice.annotate(
-            at_s=F("segment__start_s") + F("onset_s"),
-            answers=Count("scores"),
-            exact=Count("scores", filter=Q(scores__value=F("reference"))),
-        ),
+        "examples": shown,
     }
     return render_tab(request, member, "spikes/design.html", context)
 

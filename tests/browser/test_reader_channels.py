@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from analysis.electrodes import TEN_TWENTY, modern_name
 from tests.support.browser import assert_accessible
-from tests.support.scorer_screen import Screen, advance, draft_study, store_recording
+from tests.support.scorer_screen import Screen, advance, draft_study, noise_uv, store_recording
 
 
 def study_of(server, labels, scorers=1):
@@ -47,6 +47,34 @@ def test_a_page_of_many_contacts_is_seen_only_when_scrolled_through(server, open
     expect(page.locator(".labels button")).to_have_text(["LA1-LA2", "LA2-T7"])
     screen.button("57 EEG channels not shown").click()
     expect(screen.menu("Montage")).to_have_value("contacts")
+
+
+def test_depth_eeg_has_a_sensitivity_of_its_own(server, open_page):
+    labels = [*(f"{shaft}{n}" for shaft in ("LA", "LH") for n in range(1, 9)), "Fz", "Cz"]
+    path, manager, [scorer] = study_of(server, labels)
+    advance(manager, path)
+    page = open_page(scorer, f"/{path}read/")
+    screen = Screen(page).start()
+    expect(screen.menu("Sensitivity")).to_have_value("50")
+    expect(page.locator(".scale-bar")).to_have_text("500 µV, 1 s")
+    expect(page.locator(".labels small")).to_have_text(["7 µV/mm"])
+    page.keyboard.press("ArrowDown")
+    expect(screen.menu("Sensitivity")).to_have_value("70")
+    screen.menu("Sensitivity").select_option("100")
+    expect(page.locator(".labels small")).to_have_text(["10 µV/mm"])
+
+
+def test_a_cut_stops_at_a_join(server, open_page):
+    manager = server.user("manager")
+    recording = server.call(
+        store_recording, manager.username, noise_uv(40), annotations=[(6.5, 0, "boundary")]
+    )
+    study = manager.api.post("studies/", {"name": "Joins", "kind": "spikes"})["id"]
+    page = open_page(manager, f"/recordings/{recording}/read/?study={study}")
+    page.get_by_role("button", name="Add 0:00.0 to 0:06.5").click()
+    expect(page.get_by_text("1 cut from this recording")).to_be_visible()
+    [segment] = manager.api.list(f"studies/{study}/segments/")
+    assert (segment["start_s"], segment["duration_s"]) == (0, 6.5)
 
 
 def test_a_french_scorer_scores_an_event_that_was_marked_by_its_released_name(server, open_page):

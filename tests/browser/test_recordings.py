@@ -87,3 +87,19 @@ def test_text_is_asked_for_its_rate_and_an_mff_folder_is_one_recording(server, o
     expect(page.get_by_role("status")).to_contain_text("day.mff", timeout=60_000)
     found = manager.api.get("recordings/")["results"]
     assert [(one["name"], one["duration_s"]) for one in found] == [("day.mff", 4), ("night.txt", 4)]
+
+
+def test_an_encoding_chosen_in_the_form_is_used(server, open_page, tmp_path):
+    manager = server.user("uploader")
+    page = open_page(manager, "/recordings/")
+    files = make.brainvision(markers=["Comment,Спайк,101,1,0"])
+    files["rec.vmrk"] = files["rec.vmrk"].decode().encode("cp1251")
+    write_all(tmp_path / "ward", files)
+    page.get_by_label("Or a whole folder").set_input_files(tmp_path / "ward")
+    page.get_by_text("Options", exact=True).click()
+    page.locator("[name=encoding]").select_option("cp1251")
+    page.get_by_role("button", name="Upload").click()
+    expect(page.get_by_role("status")).to_contain_text("Imported 1 recording")
+    [recording] = manager.api.list("recordings/")
+    [note] = manager.api.list(f"recordings/{recording['id']}/annotations/")
+    assert note["text"] == "Спайк"

@@ -105,7 +105,7 @@ def _events_sidecar(stored: Sequence[Epochs], columns: dict[str, str]) -> dict[s
             "Levels": {
                 **{sidecars.cell(name): f"The condition “{name}”." for name in conditions},
                 erp_runs.MARKER: "A trigger code that starts no trial.",
-                erp_runs.JOIN: "The signal is cut here, and no filter should run across.",
+                sidecars.JOIN: sidecars.JOIN_MEANING,
                 erp_runs.MARKED_BAD: "A stretch that the recording marks as bad.",
                 sidecars.NO_DATA: "A gap in the recording, filled with zeros.",
             },

@@ -14,7 +14,7 @@ from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Channel, Recording
 
 TASK = "erp"
-MARKER, JOIN, MARKED_BAD = "marker", "EDGE boundary", "BAD_marked"
+MARKER, MARKED_BAD = "marker", "BAD_marked"
 EVENT_COLUMNS = ("onset", "duration", "sample", "trial_type", "marker", "trial", "dropped")
 
 # Only a trigger code is sure to hold no name.
@@ -110,4 +110,4 @@ def _breaks(recording: Recording) -> list[Event]:
         for gap in recording.gaps
     ]
     joins_s = joins_between(recording, 0, recording.duration_s)
-    return [*gaps, *({"onset": onset_s, "trial_type": JOIN} for onset_s in joins_s)]
+    return [*gaps, *({"onset": onset_s, "trial_type": sidecars.JOIN} for onset_s in joins_s)]

@@ -13,6 +13,7 @@ from analysis.readers import units
 from annotation.publishing.bids import edf, sidecars
 from annotation.reader.rows import Rows
 from annotation.recordings import samples
+from annotation.recordings.joins import joins_between
 from annotation.recordings.models import Channel, Recording
 from annotation.spikes.models import Event
 from annotation.studies.models import Segment
@@ -25,6 +26,7 @@ _TASK = {
 }
 _TYPES = {"eeg": "EEG", "ecg": "ECG", "eog": "EOG", "emg": "EMG"}
 _CHANNEL_COLUMNS = ("name", "type", "units", "sampling_frequency", "status", "resolution")
+_NOT_SCORED = [None] * (len(sidecars.EVENT_COLUMNS) - 4)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,9 @@ def run_files(
     fastest = max(traces, key=lambda trace: trace.rate_hz)
     first_s = samples.sample_range(fastest.rate_hz, start_s, stop_s).start / fastest.rate_hz
     rows = _missing_stretches(fastest, edf.padded_duration_s(traces))
+    for join_s in joins_between(segment.recording, first_s, stop_s):
+        onset_s = round(join_s - first_s, 9)
+        rows.append([onset_s, 0, round(onset_s * fastest.rate_hz), sidecars.JOIN, *_NOT_SCORED])
     montage_rows = Rows()
     for judged in events:
         event = judged.event
@@ -116,9 +121,14 @@ def _missing_stretches(trace: edf.Trace, duration_s: float) -> list[list[Any]]:
     missing = np.ones(max(round(duration_s * trace.rate_hz), len(trace.stored)), dtype=bool)
     missing[: len(trace.stored)] = np.isnan(trace.stored)
     edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
-    unused = [None] * (len(sidecars.EVENT_COLUMNS) - 4)
     return [
-        [first / trace.rate_hz, (stop - first) / trace.rate_hz, first, sidecars.NO_DATA, *unused]
+        [
+            first / trace.rate_hz,
+            (stop - first) / trace.rate_hz,
+            first,
+            sidecars.NO_DATA,
+            *_NOT_SCORED,
+        ]
         for first, stop in edges.tolist()
     ]
 

@@ -19,6 +19,8 @@ Files = Iterator[tuple[str, Content]]
 TASK = "spikes"
 DISCHARGE, NO_DISCHARGE, UNSCORED = "discharge", "no_discharge", "unscored"
 NO_DATA = "BAD_no_data"  # MNE leaves out whatever an annotation starting with BAD covers.
+JOIN = "EDGE boundary"  # MNE does not filter across it.
+JOIN_MEANING = "The signal is cut here, and no filter should run across."
 
 HED_TAGS = {
     DISCHARGE: "Epileptiform-interictal-activity",
@@ -86,6 +88,7 @@ def top_level(study: Study, design: Design, procedure: Procedure) -> dict[str, s
                 NO_DISCHARGE: f"Fewer than half of the scorers gave {high}.",
                 UNSCORED: "An event without a score that counts.",
                 NO_DATA: "No data: a gap in the recording, or padding at the file's end.",
+                JOIN: JOIN_MEANING,
             },
         },
         "event": {"Description": "The event's number in the study's exported tables."},

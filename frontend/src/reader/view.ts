@@ -3,7 +3,14 @@ import { batch, computed, effect, type Signal, signal } from "@preact/signals";
 import { Excerpt } from "./excerpt";
 import { hasRow, isOnPiece, type Piece, placeRows, spelled, usableMontage } from "./geometry";
 import { pixelsPerMm, rem } from "./screen";
-import { clamp, cycled, DEFAULTS, mainSensitivity, rowSensitivity, type Settings } from "./settings";
+import {
+  clamp,
+  cycled,
+  DEFAULTS,
+  mainSensitivity,
+  rowSensitivity,
+  type Settings,
+} from "./settings";
 import { rowsByPlace, Seen } from "./sight";
 import { Tiles } from "./tiles";
 import type { Timeline } from "./timeline";

@@ -155,3 +155,15 @@ def test_a_real_files_samples_come_back_as_mne_reads_the_original(
 
     original = mne.io.read_raw(path, verbose="error").get_data([label], tmin=1, tmax=4)
     np.testing.assert_allclose(raw.get_data([electrode]) * 1e6, original * 1e6, rtol=0, atol=1e-6)
+
+
+def test_a_join_within_a_stored_segment_is_flagged(manager, scorers, export):
+    spikes = SpikeStudy(manager, scorers, segments=2).to_scoring(onsets_s=[1])
+    Recording.objects.update(joins_s=[10.0, 14.5])
+    spikes.advance(force=True)
+    spikes.close()
+    first, second = read(export(spikes))
+    assert "EDGE boundary" not in first.annotations.description
+    assert [(one["onset"], one["description"]) for one in second.annotations] == [
+        (4.5, "EDGE boundary")
+    ]

@@ -105,6 +105,44 @@ def test_a_file_from_the_field_opens_with_all_of_its_eeg(manager, real_data, nam
     assert_right(manager, real_data / name, KINDS[name][1])
 
 
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        (numbered("LAT RAT AI TEMP LH", 6), (30, "contacts", 25, "LAT1-LAT2")),
+        ([*TEN_TWENTY, "LAT1", "LAT2", "RAT1", "RAT2"], (19, "ap", 18, "F7-T3")),
+        ([f"{n:02} {name}" for n, name in enumerate(MODERN, 1)], (19, "ap", 18, "F7-T7")),
+        ([f"Ch{n}_{name}" for n, name in enumerate(MODERN, 1)], (19, "ap", 18, "Fp1-F7")),
+        (
+            [*(name.translate(str.maketrans("CPOT", "СРОТ")) for name in TEN_TWENTY), "ЭКГ"],
+            (19, "ap", 19, "T5-O1"),
+        ),
+        (
+            [f"EEG {name}-REF" for name in (*TEN_TWENTY, "T1", "T2", *range(20, 33))],
+            (34, "ap-and-rest", 33, "T1-Avg"),
+        ),
+    ],
+    ids=["shafts", "legs", "inputs first", "channels first", "Cyrillic", "spare inputs"],
+)
+def test_other_styles_of_label_open_with_all_of_their_eeg(manager, tmp_path, labels, expected):
+    assert_right(manager, write(tmp_path / "made.edf", edf_bytes(labels=labels)), expected)
+
+
+@pytest.mark.parametrize(
+    ("labels", "count"),
+    [
+        ([*numbered("LA LH", 8), *TEN_TWENTY, "ECG"], 16),
+        ([f"LA{n}-LA{n + 1}" for n in range(1, 8)], 7),
+        (numbered("G", 64), 64),
+        (numbered("A B", 32), 0),
+        (numbered("E", 64), 0),
+        ([*TEN_TWENTY, *numbered("X", 6, "EEG ")], 0),
+    ],
+)
+def test_only_shafts_and_grids_count_as_intracranial(manager, labels, count):
+    rows = rows_of(layout_of(manager, imported(manager, labels).pk), "recorded")
+    assert sum(row["is_intracranial"] for row in rows.values()) == count
+
+
 def test_the_reference_is_zero_in_the_window_and_counts_in_the_average(manager):
     labels = ["Fz-Cz", "Pz-Cz", "M1-Cz", "ECG"]
     recording_id, _ = upload(manager, {"a.edf": edf_bytes(labels=labels)})

@@ -87,6 +87,25 @@ def test_a_huge_stretch_is_not_blamed_on_the_unit(read_both_ways, tmp_path):
     assert warned(inspect(write_all(tmp_path, make.brainvision(rows=rows, dtype="<f4"))), "like nV")
 
 
+def test_a_drift_is_not_blamed_on_the_unit(read_both_ways, tmp_path):
+    rows = counts(samples=3000) + np.linspace(0, 1_500_000, 3000)  # 5 mV a second
+    found = read_both_ways(write_all(tmp_path, make.brainvision(rows=rows, dtype="<f4")))
+    assert len(found["warnings"]) == 1 and warned(found, "drifts or jumps by many millivolts")
+    in_nv = make.brainvision(rows=rows * 1000, dtype="<f4")
+    assert warned(inspect(write_all(tmp_path, in_nv)), "like nV")
+
+
+@pytest.mark.parametrize("name", ["paused.mff", "ant.cnt"])
+def test_real_amplifiers_without_a_low_cut_keep_their_unit(real_data, name):
+    found = inspect(real_data / "formats" / name)
+    assert warned(found, "drifts or jumps") and not warned(found, "Implausible")
+
+
+def test_a_recording_in_which_no_label_is_known_says_so(tmp_path):
+    data = edf_bytes(labels=["1Z", "2Z", "1L", "1R"])
+    assert warned(inspect(write(tmp_path / "a.edf", data)), "No label was recognised as EEG")
+
+
 def cyrillic_file(folder):
     tals = make.stamps(0, 1, 2, 3)
     tals[0] += "+2\x14Спайк\x14\0".encode("cp1251")

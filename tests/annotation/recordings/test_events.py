@@ -129,3 +129,22 @@ def test_a_table_that_outlasts_the_stored_samples_includes_the_gaps(tmp_path):
     found = inspect(paused_recording(tmp_path, "6.5\t0\tlate\n"))
     assert notes_of(found)[-1] == (6.5, "late")
     assert warned(found, "taken to include them")
+
+
+@pytest.mark.parametrize("first", [0xFF00, 0xFF03, 0])
+def test_inputs_that_float_high_give_the_same_events_however_the_file_starts(tmp_path, first):
+    steps = [(0, first), (5, 0xFF00), (100, 0xFF01), (110, 0xFF00), (200, 0xFF02), (210, 0xFF00)]
+    assert notes_of(inspect(status_file(tmp_path, steps))) == [(1, "65281"), (2, "65282")]
+
+
+def test_a_join_that_a_table_repeats_does_not_put_its_clock_in_doubt(tmp_path):
+    markers = [
+        "New Segment,,1,1,0,20200101120000000000",
+        "New Segment,,201,1,0,20200101120010000000",
+        "Stimulus,S  1,251,1,0",
+    ]
+    table = "onset\tduration\ttrial_type\n2\t0\tNew Segment/\n2.5\t0\ttone\n"
+    found = inspect(
+        write_all(tmp_path, make.brainvision(markers=markers) | {"rec_events.tsv": table})
+    )
+    assert (10.5, "tone") in notes_of(found) and found["warnings"] == []

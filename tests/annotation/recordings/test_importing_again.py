@@ -1,5 +1,7 @@
-from annotation.recordings.models import Recording
-from tests.support.eeg_files import edf_bytes
+from annotation.recordings.importing import import_paths
+from annotation.recordings.models import Dataset, Recording
+from tests.annotation.recordings.test_sidecars import hypnogram
+from tests.support.eeg_files import edf_bytes, write_all
 from tests.support.uploading import send, tables_holding, upload
 
 
@@ -20,7 +22,7 @@ def test_the_same_bytes_can_be_imported_again_beside_the_first(manager):
 def test_a_second_import_with_a_sidecar_keeps_the_patient_code(manager):
     first, _ = upload(manager, {"a.edf": edf_bytes()})
     manager.patch(f"recordings/{first}/", {"patient_code": "P1"})
-    second, _ = upload(manager, {"a.edf": edf_bytes(), "a_channels.tsv": b"name\nFp1\n"})
+    second, _ = upload(manager, {"a.edf": edf_bytes(), "a_events.tsv": b"onset\n1\n"})
     assert second != first and manager.get(f"recordings/{second}/")["patient_code"] == "P1"
 
 
@@ -37,3 +39,28 @@ def test_a_purge_erases_the_names_of_files_that_were_left_out(manager):
     body = {"recording": recording, "confirm": "purge"}
     manager.post(f"datasets/{dataset}/purge/", body, status=200)
     assert tables_holding("Zq7") == []
+
+
+def test_sidecars_that_an_earlier_import_did_not_use_add_no_second_copy(db, tmp_path):
+    dataset = Dataset.objects.create(name="BIDS")
+    write_all(tmp_path, {"sub-1/sub-1_task-a_eeg.edf": edf_bytes()})
+    [first] = import_paths([tmp_path], dataset).recordings
+    sidecars = {
+        "sub-1/sub-1_task-a_channels.tsv": "name\tstatus\nFp1\tbad\n",
+        "task-a_events.tsv": "onset\tduration\n1\t0\n",
+        "sub-1/sub-1_task-a_hypnogram.edf": hypnogram(),
+    }
+    write_all(tmp_path, sidecars)
+    outcome = import_paths([tmp_path], dataset)
+    assert (outcome.recordings, outcome.refused, outcome.duplicates[0][1]) == ([], [], first)
+    assert all(name.split("/")[-1] in outcome.notices[0] for name in sidecars)
+
+    [second] = import_paths([tmp_path], dataset, again=True).recordings
+    assert (second.annotations.count(), second.channels.first().bad) == (3, True)
+
+
+def test_an_upload_of_a_stored_recording_with_a_new_sidecar_says_how_to_use_it(manager):
+    upload(manager, {"a.edf": edf_bytes()})
+    files = {"a.edf": edf_bytes(), "a_channels.tsv": b"name\nFp1\n"}
+    _, job = upload(manager, files, state="failed")
+    assert "from a_channels.tsv. To use these files, tick “Import again”" in job["error"]

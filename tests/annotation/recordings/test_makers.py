@@ -66,6 +66,15 @@ def test_ant_with_its_reference(read_both_ways, tmp_path):
     assert tables_holding(make.CANARY) == []
 
 
+@pytest.mark.parametrize(("last", "joins_s"), [(500, [12, 20]), (5000, [])])
+def test_the_parts_of_an_ant_recording_meet_at_joins(tmp_path, last, joins_s):
+    segments = f"NumberSegments=\t3\r\n43831.51 0.25 800\r\n43831.52 0.5 {last}\r\n"
+    write_all(tmp_path, {"a.seg": segments})
+    found = inspect(make.write_ant(tmp_path / "a.cnt", ROWS / 4, [(150, 12)]))
+    assert found["joins_s"] == joins_s
+    assert any("are not marked" in warning for warning in found["warnings"]) != bool(joins_s)
+
+
 @pytest.mark.parametrize("files", [make.curry(ROWS), make.egi_raw(ROWS)], ids=["Curry", "EGI"])
 def test_a_recording_may_have_no_events(tmp_path, files):
     found = inspect(write_all(tmp_path, files))

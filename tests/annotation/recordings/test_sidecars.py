@@ -3,7 +3,6 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from analysis.errors import InputError
 from analysis.readers.inspection import inspect
 from annotation.recordings.importing import import_paths
 from annotation.recordings.models import Dataset, Recording
@@ -34,10 +33,27 @@ def test_channels_tsv_gives_types_bad_channels_and_missing_units(read_both_ways,
         assert warned(found, words)
 
 
-def test_an_unknown_status_names_its_cell(tmp_path):
-    write_all(tmp_path, {"a.edf": edf_bytes(), "a_channels.tsv": "name\tstatus\nFp1\tnoisy\n"})
-    with pytest.raises(InputError, match=r"a_channels\.tsv, row 2, column 2 .* good, bad"):
-        inspect(tmp_path)
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("name\tstatus\nFp1\tnoisy\n", "a status other than good, bad or n/a for Fp1"),
+        ("name\ttype\nFp1\tSPO2\n", "a type that is not known for Fp1"),
+        ("label\tstatus\nFp1\tbad\n", "The table was not used."),
+    ],
+)
+def test_what_channels_tsv_leaves_unclear_is_named_and_not_used(tmp_path, table, words):
+    write_all(tmp_path, {"a.edf": edf_bytes(), "a_channels.tsv": table})
+    found = inspect(tmp_path)
+    assert warned(found, words)
+    assert (found["channels"][0]["kind"], found["channels"][0]["bad"]) == ("eeg", False)
+
+
+def test_channels_tsv_may_spell_the_labels_as_converters_do(tmp_path):
+    data = edf_bytes(labels=["EEG Fp1-Ref", "T8-P8", "T8-P8", "C3-M2"])
+    table = "name\tstatus\nFp1\tbad\nT8-P8-0\tgood\nT8-P8-1\tbad\nC3-M1\tbad\n"
+    found = inspect(write_all(tmp_path, {"a.edf": data, "a_channels.tsv": table}))
+    assert column_of(found, "bad") == [True, False, True, False]
+    assert warned(found, "lists C3-M1, which")
 
 
 def bids_dataset(participants="sub-01\t31\tpatient\nsub-02\tAge_Zq7\tcontrol\n"):
@@ -98,13 +114,15 @@ def test_inspect_names_the_files_that_it_did_not_use(tmp_path):
         ("SN001.edf", "SN001_sleepscoring.edf"),
         ("01-03-0001 PSG.edf", "01-03-0001 Base.edf"),
         ("night.edf", "expert.edf"),
+        ("night.rec", "night.hyp"),
+        ("signals/n1.edf", "stages/n1_hypnogram.edf"),
     ],
 )
 def test_a_file_of_annotations_joins_its_recording(read_both_ways, tmp_path, recording, sidecar):
     write_all(tmp_path / "a", {recording: edf_bytes(), sidecar: hypnogram()})
     found = read_both_ways(tmp_path / "a")
     assert spans_of(found) == [(0, 2, "Sleep stage W"), (2, 2, "Sleep stage 1")]
-    assert found["warnings"] == [f"2 annotations were taken from {sidecar}."]
+    assert found["warnings"] == [f"2 annotations were taken from {sidecar.split('/')[-1]}."]
 
 
 def test_each_night_gets_its_own_hypnogram_and_a_stray_one_is_refused(db, tmp_path):

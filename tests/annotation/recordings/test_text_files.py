@@ -133,3 +133,34 @@ def test_other_tables_of_numbers_are_not_taken_for_eeg(db, tmp_path):
     write(tmp_path / "a.edf", edf_bytes())
     outcome = import_paths([tmp_path], dataset)
     assert (outcome.refused, sorted(outcome.ignored)) == ([], ["eeg.csv", "stages.txt"])
+
+
+@pytest.mark.parametrize(
+    ("written", "rate_hz"),
+    [("1,000", 1000), ("2.048", 2048), ("1 000", 1000), ("250,000", 250), ("1.024 k", 1024)],
+)
+def test_a_stated_rate_may_separate_its_thousands(tmp_path, written, rate_hz):
+    content = table(f"# Sampling rate: {written} Hz\nCz,Pz".replace("k Hz", "kHz"), *UV[:2])
+    found = inspect(write(tmp_path / "a.csv", content), Options(unit="uV"))
+    assert column_of(found, "rate_hz") == [rate_hz] * 2
+
+
+@pytest.mark.parametrize("start", ["2020-01-01 12:00", "12:00", "0"])
+def test_times_that_are_written_out_give_the_rate_and_the_gaps(read_both_ways, tmp_path, start):
+    times = [f"{start}:{n / 100 + 5 * (n >= 200):06.3f}" for n in range(600)]
+    content = table("TimeStamp,RAW_TP9,RAW_AF7,Delta_TP9", times, *UV[:3])
+    found = read_both_ways(write(tmp_path / "a.csv", content), unit="uV")
+    assert (found["duration_s"], gaps_of(found)) == (11, [(2, 7)])
+    assert column_of(found, "electrode") == ["TP9", "AF7", None]
+    assert column_of(found, "kind") == ["eeg", "eeg", "other"]
+
+
+def test_a_row_of_units_may_be_in_single_quotes(tmp_path):
+    content = table("'Elapsed time','Cz'\n'seconds','mV'", np.arange(600) / 100, UV[0] / 1000)
+    [channel] = inspect(write(tmp_path / "a.csv", content))["channels"]
+    assert (channel["label"], channel["max"]) == ("Cz", pytest.approx(UV[0].max()))
+
+
+def test_a_row_for_each_channel_is_refused_with_the_cause(tmp_path):
+    with pytest.raises(InputError, match="a row for each channel"):
+        inspect(write(tmp_path / "a.txt", table("", *counts(32, 500).T)), GIVEN)
