@@ -18,6 +18,7 @@ from annotation.detection.prediction.inputs import event_link, inputs_hash_of
 from annotation.detection.searching import model_for, predict_each
 from annotation.detection.sources import event_waveforms, live_segments, patient_of
 from annotation.jobs.run import Run
+from annotation.reader.rows import Rows
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study
 
@@ -49,9 +50,13 @@ def apply_model(run: Run, study: Study, options: dict[str, Any]) -> Findings:
         found = curves(verdicts, predicted[both]) if model.target == "mean" else None
         figure = predictions_figure(actual[both], predicted[both], label, found)
         items.append(Plot("predicted", f"{label}, predicted and actual", figure))
+    names = Rows()
+    channels = [names.label(event.segment.recording, event.channel) for event in panel.events]
     rows = [
-        [event_link(study, event.pk, event.number), event.channel, ours, theirs]
-        for event, ours, theirs in zip(panel.events, predicted, actual, strict=True)
+        [event_link(study, event.pk, event.number), channel, ours, theirs]
+        for event, channel, ours, theirs in zip(
+            panel.events, channels, predicted, actual, strict=True
+        )
     ]
     columns = ["Event", "Channel", f"{label}, predicted", label]
     note = "An event in a gap, or on no good scalp electrode, has no prediction."

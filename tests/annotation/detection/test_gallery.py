@@ -278,8 +278,13 @@ def test_groups_and_candidates_are_spelled_as_the_file_spells_them(manager, scor
     assert found.groups()["T4"]["title"] == "T8"
     spikes = SpikeStudy(manager, scorers, recording)
     manager.post(found.path + "candidates/", {"study": spikes.id})
-    spikes.to_scoring(onsets_s=())
-    assert {event["channel"] for event in spikes.events(scorers[0])} <= {"F8-T8", "T8-P8"}
+    spikes.advance()
+    for scorer in scorers:
+        spikes.mark(scorer, 0.1, channel="F8-T8")
+    spikes.submit()
+    spikes.advance()
+    channels = [event["channel"] for event in spikes.events(scorers[0])]
+    assert len(channels) == 5 and set(channels) <= {"F8-T8", "T8-P8"}
 
 
 def test_a_set_stored_by_the_first_release_opens_in_the_gallery(manager, recording, two_foci):
