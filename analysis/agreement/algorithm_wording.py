@@ -27,7 +27,7 @@ def fragility(row: Summary, unit: str = "events") -> str:
     if not row["fragile"]:
         return ""
     if row["verdict"] == "undecided":
-        return f", since the {unit} are too few and too alike for an interval"
+        return f", since the {unit} are too few and too alike to trust that interval"
     return f", but the {unit} are so few that three of them could overturn this"
 
 
@@ -40,8 +40,8 @@ def fragile_note(rows: Iterable[Summary], unit: str = "events") -> str:
     if not any(row["fragile"] for row in rows):
         return ""
     return (
-        f" “Fragile” means that three {unit} could overturn what the interval says. An interval "
-        "of no width then decides nothing."
+        f" “Fragile” means that three {unit} could overturn what the interval says. The verdict "
+        "is then undecided if the interval rests on under ten disagreements, or has no width."
     )
 
 

@@ -21,6 +21,7 @@ MARGIN = 0.02
 _NO_EVENTS = Coefficient(reason="no event has its answer and two experts' scores")
 # A thing that was not seen in n events may still happen 3 times in n: the rule of three.
 _DECIDING_EVENTS = 3
+_FEWEST_DISAGREEMENTS = 10
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,9 @@ def judge_algorithm(
     `answers` has one value per event and `scores` is events × experts, both NaN where missing.
     Give `weights="identity"` for classes with no order. The verdict is "better" if the 95%
     interval of the difference lies above 0, else "as good" if above −`margin`, else "worse" if
-    below 0, else "undecided". It is `fragile` if three events could overturn it, and then an
-    interval of no width decides nothing. `patients` names each event's patient, and makes them
-    the sample.
+    below 0, else "undecided". It is `fragile` if three events could overturn it, and is then
+    withheld if under ten events show any disagreement. `patients` names each event's patient, and
+    makes them the sample.
     """
     check_margin(margin)
     experts = make_ratings(scores, categories, weights, patients)
@@ -95,22 +96,26 @@ def check_margin(margin: float) -> None:
         raise InputError(f"The margin must be from 0 to below 1, such as 0.02; it is {margin!r}.")
 
 
-def decide(difference: Coefficient, margin: float, events: float) -> tuple[str, bool]:
+def decide(
+    difference: Coefficient, margin: float, events: float, disagreements: float
+) -> tuple[str, bool]:
     """The verdict of the difference's interval, and whether three `events` could overturn it.
 
-    Few events that all show the same difference give an interval of no width by chance. Only
-    there is a fragile verdict withheld.
+    An interval that rests on a few disagreements, or has no width, is narrow by chance. Only there
+    is a fragile verdict withheld: it would pass a worse algorithm far more often than 1 in 20.
     """
     low, high = difference.ci
     if math.isnan(low):
         return "undecided", False
-    found, reach = verdict(low, high, margin), _DECIDING_EVENTS / events
-    widened = min(low, difference.value - reach), max(high, difference.value + reach)
-    is_fragile = verdict(*widened, margin) != found
-    return "undecided" if is_fragile and high - low < NO_WIDTH else found, is_fragile
+    found, reach = _verdict(low, high, margin), _DECIDING_EVENTS / events
+    cautious = _verdict(
+        min(low, difference.value - reach), max(high, difference.value + reach), margin
+    )
+    is_unfounded = disagreements < _FEWEST_DISAGREEMENTS or high - low < NO_WIDTH
+    return cautious if is_unfounded and cautious == "undecided" else found, cautious != found
 
 
-def verdict(low: float, high: float, margin: float) -> str:
+def _verdict(low: float, high: float, margin: float) -> str:
     """Where the interval of the algorithm's agreement less the experts' lies."""
     if low > 0:
         return "better"
@@ -157,7 +162,8 @@ def _compare(
     value, influence = ratio_of_sums(with_experts - among_experts, np.ones(events))
     difference = with_interval(value, influence, patient, limits=(-1.0, 1.0))
     means = float(with_experts.mean()), float(among_experts.mean())
-    return Comparison(events, *means, difference, *decide(difference, margin, events))
+    decision = decide(difference, margin, events, np.count_nonzero(with_experts < 1))
+    return Comparison(events, *means, difference, *decision)
 
 
 def _compare_class(experts: Ratings, answer: Indices, code: int, margin: float) -> Comparison:
@@ -181,9 +187,8 @@ def _compare_class(experts: Ratings, answer: Indices, code: int, margin: float) 
         sizes=chose + share,
         limits=(-1.0, 1.0),
     )
-    return Comparison(
-        events, agreement, experts_agreement, difference, *decide(difference, margin, events)
-    )
+    decision = decide(difference, margin, events, np.count_nonzero(chose * share < 1))
+    return Comparison(events, agreement, experts_agreement, difference, *decision)
 
 
 def _compare_patients(
@@ -202,6 +207,7 @@ def _compare_patients(
     errors = np.sqrt(divide(squares, events * (events - 1)))
     reach = stdtrit(np.maximum(events - 1, 1), 0.975) * errors
     lows, highs = np.clip([values - reach, values + reach], -1, 1).tolist()
+    disagreements = np.bincount(patient, with_experts < 1)
     rows = []
     for index, count in enumerate(events.tolist()):
         reason = "an interval needs two events" if count < 2 else None
@@ -214,7 +220,7 @@ def _compare_patients(
                 float(agreement[index]),
                 float(experts_agreement[index]),
                 difference,
-                *decide(difference, margin, count),
+                *decide(difference, margin, count, disagreements[index]),
                 patient=names[present[index]],
             )
         )

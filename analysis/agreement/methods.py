@@ -109,7 +109,8 @@ def rule_of_verdicts(margin: float, unit: str = "events") -> str:
     return (
         "It was called better if the 95% interval of the difference lay above 0, else as good if "
         f"above −{margin:g}, else worse if below 0, and else undecided. A verdict that three "
-        f"{unit} could overturn was called fragile, and withheld if its interval had no width."
+        f"{unit} could overturn was called fragile, and withheld if its interval rested on fewer "
+        "than ten disagreements or had no width."
     )
 
 

@@ -20,6 +20,7 @@ INTERVALS_BY_PATIENT = (
 )
 
 _FEW_EVENTS = 20
+_PATIENTS_PER_CLASS = 3
 _NEARLY_ALL = 0.98
 _LARGE_PATIENT = 1 / 3
 
@@ -157,6 +158,8 @@ def scale_use(summary: Summary) -> str:
         f"{by_patient['significant']:,} of {counted(by_patient['pairs'], 'pair')} of scorers used "
         "the scale differently (Stuart-Maxwell by patient, p < 0.05, uncorrected)."
     )
+    if summary["patients"] < _PATIENTS_PER_CLASS * len(summary["categories"]):
+        sentence += " With so few patients, this test finds only large differences."
     if untested := test["pairs"] - by_patient["pairs"]:
         sentence += f" Another {counted(untested, 'pair')} shared too few patients for this test."
     return (

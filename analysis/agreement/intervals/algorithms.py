@@ -83,7 +83,8 @@ def _against_experts(
     difference = (algorithm - experts).coefficient(
         sample, undefined if theirs else "there is only one expert", (-span, span)
     )
-    verdict, is_fragile = decide(difference, settings.margin, max(marks, 1))
+    unmatched = max(np.diff(comparison.marks, axis=0).sum() for comparison in own)
+    verdict, is_fragile = decide(difference, settings.margin, max(marks, 1), unmatched)
     return {
         "agreement": algorithm.values[0],
         "experts_agreement": experts.values[0],

@@ -54,7 +54,10 @@ def test_the_difference_is_that_of_the_mean_weights_on_the_events_that_both_answ
     ],
 )
 def test_the_verdict_follows_the_interval(low, high, expected):
-    assert decide(Coefficient((low + high) / 2, 0.01, (low, high)), 0.02, 1e6) == (expected, False)
+    assert decide(Coefficient((low + high) / 2, 0.01, (low, high)), 0.02, 1e6, 1e5) == (
+        expected,
+        False,
+    )
 
 
 @pytest.mark.parametrize(("events", "expected"), [(20, "undecided"), (200, "as good")])
@@ -64,15 +67,16 @@ def test_a_faultless_run_on_few_events_is_no_proof(events, expected):
     _, algorithm, text = judged(truth, np.tile(truth[:, None], 3))
 
     assert algorithm["verdict"] == expected
-    assert ("too few and too alike for an interval" in text) == (expected == "undecided")
+    assert ("too few and too alike to trust that interval" in text) == (expected == "undecided")
 
 
 def test_a_verdict_on_few_events_is_the_intervals_and_is_called_fragile_wherever_it_is_shown():
-    truth = np.arange(40) % 3
+    truth = np.arange(120) % 3
     scores = np.tile(truth[:, None], 3)
-    scores[:6, 0] = (truth[:6] + 1) % 3
+    scores[:10, 0] = (truth[:10] + 1) % 3
+    scores[:2, 1] = scores[:2, 0]
 
-    _, algorithm, text = judged(truth, scores, np.arange(40) // 20)
+    _, algorithm, text = judged(truth, scores, np.arange(120) // 90)
     by_class = tables.algorithm_classes(algorithm, "xyz", "net")
     by_patient = tables.algorithm_patients(algorithm, "net")
 
@@ -80,9 +84,20 @@ def test_a_verdict_on_few_events_is_the_intervals_and_is_called_fragile_wherever
     assert (algorithm["verdict"], algorithm["fragile"]) == ("better", True)
     assert "three of them could overturn this." in text
     assert by_class.rows[0][8] == "better (fragile)"
-    assert [row[-1] for row in by_patient.rows] == ["better (fragile)", "undecided (fragile)"]
+    assert by_patient.rows[1][-1] == "undecided (fragile)"
     assert "three events could overturn" in by_class.note
-    assert "no width then decides nothing" in by_patient.note
+    assert "under ten disagreements" in by_patient.note
+
+
+def test_a_worse_algorithm_seldom_passes_on_few_events_with_nearly_unanimous_experts():
+    random, verdicts = np.random.default_rng(0), []
+    for _ in range(400):
+        truth = random.random(60) < 0.3
+        scores = truth[:, None] ^ (random.random((60, 3)) < 0.01)
+        answers = truth ^ (random.random(60) < 0.01 + 0.02 / 0.98)
+        verdicts.append(judge_algorithm(1.0 * answers, 1.0 * scores, [0, 1]).verdict)
+
+    assert np.isin(verdicts, ["as good", "better"]).mean() <= 0.05
 
 
 def test_an_algorithm_is_no_part_of_the_panel():

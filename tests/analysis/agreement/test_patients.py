@@ -135,3 +135,10 @@ def test_scorers_who_differ_only_patient_by_patient_fool_the_event_level_test_al
 def test_bad_patients_are_refused(patients, message):
     with pytest.raises(InputError, match=message):
         ac2(simulated_scores(3, 2), SCALE, patients=patients)
+
+
+@pytest.mark.parametrize("patients", [6, 20])
+def test_the_test_by_patient_is_said_to_be_weak_on_few_patients(patients):
+    summary = summarise(simulated_scores(120, 3), SCALE, patients=np.arange(120) % patients)
+
+    assert ("finds only large differences" in wording.scale_use(summary)) == (patients == 6)

@@ -94,7 +94,7 @@ def test_a_perfect_match_on_a_few_marks_proves_nothing():
     result = interval_agreement(marks, [(f"r{n}", 60) for n in range(6)], algorithms=["net"])
 
     assert result["labels"][0]["algorithms"][0]["verdict"] == "undecided"
-    assert "the marks are too few and too alike for an interval" in wording.headline(result)
+    assert "the marks are too few and too alike to trust that interval" in wording.headline(result)
     assert tables.verdicts(result["labels"][0], "net").rows[0][-1] == "undecided (fragile)"
 
 
