@@ -119,7 +119,7 @@ def test_scalp_electrodes_in_a_run_keep_their_names_beside_shafts():
 
 
 def test_spare_inputs_are_no_contacts():
-    spare = series("{}{}", "X EXG AUX DC", 8) + ["C125", "C126", "C127", "C128"]
+    spare = [*series("{}{}", "X EXG AUX DC", 8), "C125", "C126", "C127", "C128"]
     assert set(identify([*TEN_TWENTY, *spare])[19:]) == {("", "other")}
 
 

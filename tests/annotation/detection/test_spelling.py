@@ -25,7 +25,7 @@ def spikes(manager, scorers, two_foci):
 
 
 def words_in(figure):
-    return " ".join(re.findall(r">([^<]+)</text>", bytes(figure.svg).decode()))
+    return " ".join(re.findall(r"<!--(.*?)-->", bytes(figure.svg).decode()))
 
 
 def open_scoring(spikes, study, marked):
