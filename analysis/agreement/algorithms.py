@@ -162,7 +162,7 @@ def _compare(
     value, influence = ratio_of_sums(with_experts - among_experts, np.ones(events))
     difference = with_interval(value, influence, patient, limits=(-1.0, 1.0))
     means = float(with_experts.mean()), float(among_experts.mean())
-    decision = decide(difference, margin, events, np.count_nonzero(with_experts < 1))
+    decision = decide(difference, margin, events, int((with_experts < 1).sum()))
     return Comparison(events, *means, difference, *decision)
 
 
@@ -187,7 +187,7 @@ def _compare_class(experts: Ratings, answer: Indices, code: int, margin: float) 
         sizes=chose + share,
         limits=(-1.0, 1.0),
     )
-    decision = decide(difference, margin, events, np.count_nonzero(chose * share < 1))
+    decision = decide(difference, margin, events, int((chose * share < 1).sum()))
     return Comparison(events, agreement, experts_agreement, difference, *decision)
 
 

@@ -5,9 +5,6 @@ from uuid import UUID
 from django.utils.text import slugify
 
 from annotation.studies.models import Study
-from annotation.studies.subjects import subjects_in
-
-__all__ = ["file_name", "names_in", "subjects_in"]
 
 
 def names_in(study: Study, *, real: bool) -> dict[UUID, str]:

@@ -3,14 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from analysis.agreement.methods import BAGHERI
 from analysis.agreement.wording import counted
 from annotation.core.templatetags.site import span
 from annotation.erp import prepared
 from annotation.erp.analyses.wording import listed
 from annotation.erp.models import Protocol
 from annotation.erp.picking.wording import cursor_sentence, picked_trials_sentence
-from annotation.publishing.names import subjects_in
-from annotation.spikes.analyses.agreement import BAGHERI
 from annotation.spikes.models import (
     ADJUDICATION,
     KIND,
@@ -23,6 +22,7 @@ from annotation.spikes.models import (
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.kinds import kind_of
 from annotation.studies.models import Segment, Study, Submission
+from annotation.studies.subjects import subjects_in
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import numpy as np
 
 from analysis.agreement.consensus import Verdicts, verdicts
 from analysis.agreement.ratings import make_ratings
-from annotation.publishing.names import subjects_in
 from annotation.publishing.study_exports import Names, Rows
 from annotation.recordings.models import Recording
 from annotation.results.registry import Export
@@ -12,6 +11,7 @@ from annotation.spikes.design import IFCN_CRITERIA
 from annotation.spikes.models import KIND, Boxed, Event, PracticeScore
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study
+from annotation.studies.subjects import subjects_in
 
 _EVENT = {"event": "The event's number in the study."}
 _SCORER = {"scorer": "Who gave it."}

@@ -3,10 +3,10 @@
 import gzip
 
 from analysis.figures.style import render
+from analysis.findings import Findings, Plot, Table
 from annotation.core.plain import plain
 from annotation.core.versions import software_versions
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Plot, Table
 from annotation.results.items import SHOWN_ROWS, Item, figure_item, table_item
 from annotation.results.models import Result
 from annotation.results.registry import Analysis

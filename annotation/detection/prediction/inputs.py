@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from analysis.agreement import top_groups
 from analysis.agreement.wording import counted
+from analysis.findings import Findings, Link
 from analysis.prediction.evaluation import score_target
 from analysis.prediction.features import extract_features
 from analysis.prediction.nested import why_not
@@ -15,7 +16,6 @@ from analysis.prediction.waveforms import Waveforms
 from annotation.core.plain import fingerprint
 from annotation.detection.sources import event_waveforms, patient_numbers, signal_identity
 from annotation.jobs.run import Arrays, Run
-from annotation.results.findings import Findings, Link
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from analysis.agreement.methods import BAGHERI
 from analysis.prediction import variants
 from annotation.detection.prediction.inputs import Inputs
-from annotation.spikes.analyses.agreement import BAGHERI
 
 CITATIONS = (
     BAGHERI,

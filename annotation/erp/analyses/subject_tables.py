@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from analysis.erp.characteristics import Value, describes_subjects
+from analysis.findings import Section, Table
 from annotation.erp.analyses.wording import listed
 from annotation.erp.covariates import subject_covariates
 from annotation.erp.models import Epochs, Protocol
 from annotation.erp.prepared import Layout
-from annotation.results.findings import Section, Table
 
 
 def subjects_section(layout: Layout, names: Collection[str]) -> Section:

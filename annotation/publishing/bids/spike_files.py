@@ -8,10 +8,10 @@ from uuid import UUID
 from analysis.errors import InputError
 from annotation.publishing import procedure
 from annotation.publishing.bids import runs, sidecars
-from annotation.publishing.names import subjects_in
 from annotation.publishing.spike_exports import panel_verdicts
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study
+from annotation.studies.subjects import subjects_in
 
 
 def files(study: Study, progress: Callable[[float, str], None]) -> sidecars.Files:

@@ -2,15 +2,12 @@
 
 from rest_framework import serializers
 
-from analysis.agreement.methods import BAGHERI
 from analysis.agreement.ranking import FEWEST_SHARED
 from analysis.agreement.ratings import WEIGHTS
 from annotation.core.api import Serializer
 from annotation.results.registry import Analysis
 from annotation.spikes.models import KIND, MARKING
 from annotation.studies.models import DRAFT, Study
-
-__all__ = ["ANALYSIS", "BAGHERI"]
 
 
 class AgreementOptions(Serializer):

@@ -14,8 +14,8 @@ from analysis.agreement.labels import labels_table
 from analysis.agreement.ratings import make_ratings
 from analysis.agreement.sections import DISPUTED_TITLE
 from analysis.agreement.summary import Agreement, Summary
+from analysis.findings import Link, Section, Table
 from annotation.reader.rows import Rows
-from annotation.results.findings import Link, Section, Table
 from annotation.spikes.design import IFCN_CRITERIA
 from annotation.spikes.models import Event, Verdict
 from annotation.spikes.panel import Panel

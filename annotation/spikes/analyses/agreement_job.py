@@ -10,8 +10,8 @@ from analysis.agreement.ranking import FEWEST_SHARED
 from analysis.agreement.ratings import make_ratings
 from analysis.agreement.scores import Scores
 from analysis.agreement.summary import Summary, analyse, overall
+from analysis.findings import Findings, Section
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Section
 from annotation.spikes.analyses import agreement_events, agreement_scorers
 from annotation.spikes.panel import Panel, load_panel
 from annotation.studies.models import Study

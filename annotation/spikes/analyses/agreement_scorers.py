@@ -8,8 +8,8 @@ from analysis.agreement import ac2, wording
 from analysis.agreement.marking import ClusteredMark, marking_agreement
 from analysis.agreement.ratings import divide
 from analysis.figures import agreement as figures
+from analysis.findings import Plot, Section, Table
 from annotation.reader.rows import Rows
-from annotation.results.findings import Plot, Section, Table
 from annotation.spikes.clusters import find_clusters
 from annotation.spikes.panel import Matrix, Panel
 

@@ -2,8 +2,8 @@
 
 import re
 
-from annotation.publishing.names import subjects_in
 from annotation.recordings.models import Annotation, Dataset, DatasetMember
+from annotation.studies.subjects import subjects_in
 from tests.support.cast import SpikeStudy, noise_recording
 
 ONE_PATIENT = ("MÜ-01", "mü-01", "mu\u0308-01")

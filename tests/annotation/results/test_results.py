@@ -4,10 +4,10 @@ import io
 import pytest
 
 from analysis.figures.style import new_figure
+from analysis.findings import Findings, Link, Plot, Section, Table
 from annotation.core.api import Number, Serializer
 from annotation.recordings.signals import purged
 from annotation.results import registry
-from annotation.results.findings import Findings, Link, Plot, Section, Table
 from tests.support.cast import run_jobs
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from analysis.erp.consistency.group import Group, Window
 from analysis.erp.consistency.subject import Plan
+from analysis.findings import Table
 from annotation.erp.analyses.consistency.tables import WHOLE_EPOCH, Row
 from annotation.erp.analyses.wording import listed
-from annotation.results.findings import Table
 
 
 def bin_rows(group: Group, plan: Plan, windows: Sequence[Window]) -> list[Row]:

@@ -15,6 +15,7 @@ from analysis.erp.consistency.subject import ERP, MIN_TRIALS, TIME_FREQUENCY, Pl
 from analysis.figures import consistency as figures
 from analysis.figures.panels import line_panels, symmetric_limit
 from analysis.figures.scalp_maps import how_to_read, why_no_maps
+from analysis.findings import Findings, Plot, Section, Table
 from annotation.core.plain import fingerprint
 from annotation.erp.analyses.consistency import bins, tables
 from annotation.erp.analyses.consistency import options as consistency
@@ -22,7 +23,6 @@ from annotation.erp.analyses.epoch_common import electrode_warnings, with_usual_
 from annotation.erp.analyses.subject_tables import subjects_section
 from annotation.erp.analyses.wording import listed, outlier_warnings, p_text, span_ms
 from annotation.erp.prepared import Layout
-from annotation.results.findings import Findings, Plot, Section, Table
 
 _CITATIONS = (
     "Höller Y, Thomschewski A, Bergmann J, Kronbichler M, Crone JS, et al. (2013). EEG-response "

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.erp.consistency.group import Group, Window
 from analysis.erp.consistency.subject import ERP, TIME_FREQUENCY, Plan
-from annotation.results.findings import Table
+from analysis.findings import Table
 
 WHOLE_EPOCH = "Whole epoch"
 _DOMAINS = {ERP: "ERP", TIME_FREQUENCY: "spectrogram"}

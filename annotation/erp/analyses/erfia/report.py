@@ -13,13 +13,13 @@ from analysis.erp.erfia.curves import Curves
 from analysis.erp.erfia.design import Design
 from analysis.figures import erfia as figures
 from analysis.figures.panels import line_panels
+from analysis.findings import Findings, Link, Plot, Section, Table
 from annotation.erp.analyses.epoch_common import electrode_warnings, with_usual_names
 from annotation.erp.analyses.erfia import tables
 from annotation.erp.analyses.erfia.options import uses_peak
 from annotation.erp.analyses.subject_tables import subjects_section
 from annotation.erp.analyses.wording import listed, outlier_warnings, span_ms
 from annotation.erp.prepared import Layout
-from annotation.results.findings import Findings, Link, Plot, Section, Table
 
 _CITATIONS = (
     "Vossen CJ, Vossen HGM, Marcus MAE, van Os J, Lousberg R (2013). Introducing the event related "

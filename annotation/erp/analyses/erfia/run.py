@@ -10,13 +10,13 @@ from analysis.erp.erfia.design import build_design
 from analysis.erp.erfia.multilevel import MultilevelFit, fit_multilevel
 from analysis.erp.outliers import outlying
 from analysis.errors import InputError
+from analysis.findings import Findings
 from annotation.core.plain import fingerprint
 from annotation.erp import prepared
 from annotation.erp.analyses.epoch_common import as_spelled, check_unchanged
 from annotation.erp.analyses.erfia import options as erfia
 from annotation.erp.analyses.erfia.report import Outcome, findings
 from annotation.jobs.run import Arrays, Run
-from annotation.results.findings import Findings
 from annotation.studies.models import Study
 
 

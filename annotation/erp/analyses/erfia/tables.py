@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.erp.erfia.curves import Curves
-from annotation.results.findings import Table
+from analysis.findings import Table
 
 
 def stretch_rows(curves: Curves, terms: Sequence[int]) -> list[dict[str, Any]]:

@@ -12,12 +12,12 @@ from analysis.figures import measures as figures
 from analysis.figures.panels import symmetric_limit
 from analysis.figures.scalp_maps import how_to_read, scalp_maps, why_no_maps
 from analysis.figures.style import INK
+from analysis.findings import Findings, Plot, Section, Table
 from annotation.core.plain import fingerprint
 from annotation.erp.analyses.measures import tables, text
 from annotation.erp.analyses.measures.outcome import Outcome
 from annotation.erp.analyses.subject_tables import subjects_section
 from annotation.erp.analyses.wording import span_ms
-from annotation.results.findings import Findings, Plot, Section, Table
 
 _MEASUREMENT_ERROR = (
     "Luck SJ, Stewart AX, Simmons AM, Rhemtulla M (2021). Standardized measurement error: a "

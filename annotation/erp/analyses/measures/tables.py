@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from analysis.erp.measures.clusters import ClusterTest
+from analysis.findings import Table
 from annotation.erp.analyses.measures.outcome import Row
-from annotation.results.findings import Table
 
 _SHOWN_CLUSTERS = 20
 _GROUP_COLUMNS = ("Subjects", "Mean (µV)", "SD (µV)", "95% from", "95% to")

@@ -12,6 +12,7 @@ from analysis.erp.concordance.study import PRESENCE_TESTED, SIZE_TESTED, Concord
 from analysis.errors import InputError
 from analysis.figures import peaks_agreement as figures
 from analysis.figures.peaks_trials import averages_by_level
+from analysis.findings import Findings, Plot, Section, Table
 from annotation.core.plain import fingerprint
 from annotation.erp import prepared
 from annotation.erp.analyses.peaks import common, tables, text
@@ -29,7 +30,6 @@ from annotation.erp.picks import (
     unsubmitted_scorers,
 )
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings, Plot, Section, Table
 from annotation.studies.models import Study
 
 _Items = Iterator[Plot | Table]

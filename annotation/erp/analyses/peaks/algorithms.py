@@ -7,6 +7,7 @@ import numpy as np
 from analysis.agreement.wording import counted
 from analysis.erp.peaks.picks import PAPER_LOWEST_HZ
 from analysis.errors import InputError
+from analysis.findings import Findings
 from annotation.core.plain import fingerprint
 from annotation.erp import prepared
 from annotation.erp.analyses.peaks import algorithm_report as report
@@ -19,7 +20,6 @@ from annotation.erp.picking.latencies import starting_latencies
 from annotation.erp.picking.wording import picked_trials_sentence
 from annotation.erp.picks import OBSERVER, read_methods, store_algorithm, unsubmitted_scorers
 from annotation.jobs.run import Run
-from annotation.results.findings import Findings
 from annotation.studies.models import Study
 
 _ENOUGH_KEPT_S = 0.14  # With less, a simulated P2 loses over a fifth of its amplitude.

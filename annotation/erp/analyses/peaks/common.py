@@ -11,9 +11,9 @@ from analysis.erp.concordance.levels import natural_order
 from analysis.erp.epochs import PeakPicks, SubjectEpochs
 from analysis.erp.peaks.picks import Floats, Picks
 from analysis.figures.peaks_trials import trial_images
+from analysis.findings import Plot, Table
 from annotation.erp.analyses.peaks.options import CONDITION
 from annotation.erp.changes import trials_figure
-from annotation.results.findings import Plot, Table
 
 CITATION = (
     "Biurrun Manresa JA, Arguissain FG, Medina Redondo DE, Mørch CD, Andersen OK (2015). On the "

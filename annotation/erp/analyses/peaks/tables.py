@@ -10,8 +10,8 @@ from analysis.erp.concordance.friedman import Comparison
 from analysis.erp.concordance.indices import PRESENCE, Agreement
 from analysis.erp.concordance.labels import LABELS, pair_name
 from analysis.erp.concordance.study import TESTED_BY_LEVEL, Concordance
+from analysis.findings import Table
 from annotation.erp.analyses.peaks.common import UNDEFINED, Grouping, mean_and_sd, shown
-from annotation.results.findings import Table
 
 _WHY = "Undefined because"
 
