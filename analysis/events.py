@@ -38,6 +38,25 @@ def is_bad(text: str) -> bool:
     return bool(re.match(r"bad($|_| interval| segment)", event_key(text)))
 
 
+def marker_names(markers: Sequence[tuple[str, str]]) -> list[str]:
+    """Each (type, description) by its description, or by `type/description` where that misleads.
+
+    It does for a bad interval, whose description is only the reason, and for a description that
+    two types share. A stimulus always keeps its description.
+    """
+    kinds = defaultdict(set)
+    for kind, description in markers:
+        kinds[event_key(description)].add(kind)
+    names = []
+    for kind, description in markers:
+        misleads = kind == "Bad Interval" or len(kinds[event_key(description)]) > 1
+        if misleads and description and kind not in ("", "Stimulus"):
+            names.append(f"{kind}/{description}")
+        else:
+            names.append(description or kind)
+    return names
+
+
 def name_with_value(text: str, extra: Mapping[str, Any]) -> str | None:
     """`tone/11` for an event of the type `tone` with the value 11. None if it has no value."""
     value = extra.get("value")

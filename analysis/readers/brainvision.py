@@ -1,7 +1,6 @@
 """BrainVision: a `.vhdr` header, a `.vmrk` list of markers and a data file."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable
 from datetime import datetime
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.events import MARKER_TYPE, event_key
+from analysis.events import MARKER_TYPE, marker_names
 from analysis.readers import limits, text
 from analysis.readers.files import Entry, Files, whole_frames
 from analysis.readers.source import Note, Signal, Source
@@ -80,7 +79,8 @@ def read(files: Files) -> Source:
     )
     source.references = [_channel_fields(channels, n)[1] for n in range(1, count + 1)]
     markers = [marker for marker in markers if marker.sample or marker.kind != "New Segment"]
-    for marker, name in zip(markers, _names(markers), strict=True):
+    names = marker_names([(marker.kind, marker.description) for marker in markers])
+    for marker, name in zip(markers, names, strict=True):
         duration_s = marker.length / rate_hz if marker.length > 1 else 0.0
         extra = {MARKER_TYPE: marker.kind} if marker.kind and marker.description else {}
         onset_s = time_of(marker.sample, runs, rate_hz)
@@ -191,25 +191,6 @@ def _markers(files: Files, named: str, is_v_amp: bool, warnings: list[str]) -> l
     if len(markers) < len(lines):
         warnings.append(f"{len(lines) - len(markers):,} damaged markers were left out.")
     return markers
-
-
-def _names(markers: list[_Marker]) -> list[str]:
-    """A marker is called by its description, or by `type/description` where that would mislead.
-
-    It would for a bad interval, whose description is only the reason, and for a description that
-    two types share. A stimulus always keeps its description.
-    """
-    kinds = defaultdict(set)
-    for marker in markers:
-        kinds[event_key(marker.description)].add(marker.kind)
-    names = []
-    for marker in markers:
-        misleads = marker.kind == "Bad Interval" or len(kinds[event_key(marker.description)]) > 1
-        if misleads and marker.description and marker.kind not in ("", "Stimulus"):
-            names.append(f"{marker.kind}/{marker.description}")
-        else:
-            names.append(marker.description or marker.kind)
-    return names
 
 
 def _clock_s(date: str) -> float | None:

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from analysis.errors import InputError
-from analysis.events import event_key
+from analysis.events import MARKER_TYPE, event_key, marker_names
 from analysis.readers import limits, text
 from analysis.readers.files import Binary, Files, whole_frames
 from analysis.readers.source import Note, Signal, Source
 from analysis.readers.uniform import Run, runs_by_clock, time_of, uniform_source
 
 _BOOKKEEPING = {"type", "latency", "duration", "urevent", "epoch", "bvtime", "bvmknum"}
+_MARKER_TYPES = ("Stimulus", "Response", "Comment", "Toggle", "Bad Interval", "DC Correction")
 _KINDS = {
     "EOG": "eog",
     "ECG": "ecg",
@@ -58,6 +59,7 @@ def read(files: Files) -> Source:
         lambda start, stop: file.frames(offset, f"<{sample_type}", count, start, stop),
     )
     source.notes = [_note(event, runs, rate_hz) for event in events]
+    _keep_marker_types(source.notes)
     if trials > 1:
         _mark_epochs(source, points, total // points, text.number(str(header["xmin"]), "xmin"))
     source.warnings = warnings
@@ -133,6 +135,14 @@ def _note(event: dict[str, Any], runs: list[Run], rate_hz: float) -> Note:
     extra = {k: v for k, v in event.items() if k not in _BOOKKEEPING and v not in (None, "")}
     onset_s = time_of(event["latency"] - 1, runs, rate_hz)
     return Note(onset_s, _duration(event) / rate_hz, _words(event.get("type")), extra=extra)
+
+
+def _keep_marker_types(notes: list[Note]) -> None:
+    """A dataset that was made from a BrainVision file has each marker's type in `code`."""
+    markers = [note for note in notes if note.extra.get("code") in _MARKER_TYPES]
+    names = marker_names([(note.extra["code"], note.text) for note in markers])
+    for note, name in zip(markers, names, strict=True):
+        note.text, note.extra[MARKER_TYPE] = name, note.extra["code"]
 
 
 def _mark_epochs(source: Source, points: int, trials: int, start_s: float) -> None:

@@ -148,3 +148,12 @@ def test_a_join_that_a_table_repeats_does_not_put_its_clock_in_doubt(tmp_path):
         write_all(tmp_path, make.brainvision(markers=markers) | {"rec_events.tsv": table})
     )
     assert (10.5, "tone") in notes_of(found) and found["warnings"] == []
+
+
+def test_an_eeglab_file_made_from_brainvision_keeps_the_types_apart(tmp_path):
+    events = [
+        {"type": "1", "latency": 101, "code": "Stimulus"},
+        {"type": "1", "latency": 201, "code": "Response"},
+    ]
+    found = inspect(make.write_eeglab(tmp_path / "a.set", counts() / 10, events=events))
+    assert notes_of(found) == [(1, "1"), (2, "Response/1")]
