@@ -117,6 +117,7 @@ def decide(
 
 def _verdict(low: float, high: float, margin: float) -> str:
     """Where the interval of the algorithm's agreement less the experts' lies."""
+    low, high = round(low, 12), round(high, 12)  # An error of rounding is no difference.
     if low > 0:
         return "better"
     if low > -margin:

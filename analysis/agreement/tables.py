@@ -247,7 +247,8 @@ def _rounds(summary: Summary, part: Summary) -> list[tuple[str, Summary]]:
 
 
 def _rounded(shares: Sequence[float | None]) -> list[float | None]:
-    return [None if share is None else round(share, 3) for share in shares]
+    """Adding zero drops the sign of −0."""
+    return [None if share is None else round(share, 3) + 0.0 for share in shares]
 
 
 def _without_empty_notes(table: Table) -> Table:
@@ -264,7 +265,8 @@ def _estimate(coefficient: Summary) -> list[float | None]:
 
 def _comparison(row: Summary) -> list[object]:
     agreements = [row["agreement"], row["experts_agreement"]]
-    return [row["events"], *agreements, *_estimate(row["difference"]), marked_verdict(row)]
+    figures = _rounded([*agreements, *_estimate(row["difference"])])
+    return [row["events"], *figures, marked_verdict(row)]
 
 
 def _note(coefficient: Summary, *, says_few_patients: bool = False) -> str:

@@ -122,6 +122,7 @@ def event_columns(
     for column in named if patient is None else [*named, patient]:
         if (
             events < len(rows)
+            and column not in key
             and (more := len(number_events(table, [*key, column], rows)[1])) > events
         ):
             key, events = [*key, column], more

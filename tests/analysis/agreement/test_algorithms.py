@@ -47,6 +47,7 @@ def test_the_difference_is_that_of_the_mean_weights_on_the_events_that_both_answ
     [
         (0.001, 0.05, "better"),
         (0.0, 0.05, "as good"),
+        (1e-17, 1e-17, "as good"),
         (-0.019, -0.001, "as good"),
         (-0.02, -0.001, "worse"),
         (-0.021, 0.0, "undecided"),
@@ -83,6 +84,7 @@ def test_a_verdict_on_few_events_is_the_intervals_and_is_called_fragile_wherever
     assert algorithm["difference"]["ci"][0] > 0
     assert (algorithm["verdict"], algorithm["fragile"]) == ("better", True)
     assert "three of them could overturn this." in text
+    assert by_class.rows[0][4] == 0.022
     assert by_class.rows[0][8] == "better (fragile)"
     assert by_patient.rows[1][-1] == "undecided (fragile)"
     assert "three events could overturn" in by_class.note

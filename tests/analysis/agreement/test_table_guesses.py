@@ -263,3 +263,11 @@ def test_the_weights_of_two_classes_are_said_to_change_nothing(tmp_path, capsys)
     main(["agree", str(tmp_path / "t.csv"), "--categories", "0,1"])
 
     assert "With two classes they change nothing" in capsys.readouterr().out
+
+
+def test_an_event_without_a_name_does_not_double_the_names_of_the_others(agree):
+    rows = [[f"c{event}" if event > 1 else "", *SCORES[event]] for event in range(24)]
+
+    result = agree((["clip", *NAMES], rows))
+
+    assert not any("/" in row["event"] for row in result["disputed"])
