@@ -18,8 +18,12 @@ def bell_sd_s(peak_uv: Floats, step_s: float) -> float:
 
 
 def lowest_frequency_hz(sd_s: float, high_pass_hz: float | None) -> float:
-    """Low enough for a peak of this width, but not below what the trials were filtered at."""
-    return min(PAPER_LOWEST_HZ, max(_CYCLES_PER_SD / sd_s, high_pass_hz or 0.0))
+    """Low enough for a peak of this width, but not below what the trials' high-pass has left.
+
+    A high-pass lets waves through down to about half its frequency. Cutting those off as well
+    would shrink a wide peak a second time.
+    """
+    return min(PAPER_LOWEST_HZ, max(_CYCLES_PER_SD / sd_s, (high_pass_hz or 0.0) / 2))
 
 
 def below(trials: Floats, step_s: float, edge_hz: float) -> Floats:

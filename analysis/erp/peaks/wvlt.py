@@ -40,7 +40,7 @@ def wvlt(
     time-frequency plane that the filter keeps: by default 15%, and of trials shorter than the
     paper's 2 s as large an area as that would keep of 2 s.
 
-    The filter's lowest frequency follows each peak's width on the average, but stays above
+    The filter's lowest frequency follows each peak's width on the average, but stays above half of
     `high_pass_hz`, at which the trials were filtered. `lowest_hz` fixes it instead: 1 Hz, as for
     the paper's laser responses, takes about half from a P3. `defining_trials` marks, per peak,
     the trials that give its filter and its template, such as an oddball's targets; by default all.

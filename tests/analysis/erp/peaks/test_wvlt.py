@@ -117,7 +117,7 @@ def test_a_planted_peak_of_any_width_is_returned_within_15_percent(sd_s, stop_s,
 def test_the_papers_lowest_frequency_shrinks_a_wide_peak():
     times_s = np.arange(-50, 250) / 250
     trials_uv = 20 * bell(times_s, 0.45, 0.12)[None]
-    for options in ({"lowest_hz": 1}, {"high_pass_hz": 1}):
+    for options in ({"lowest_hz": 1}, {"high_pass_hz": 2}):
         assert wvlt(trials_uv, times_s, {"P3": 0.45}, **options)["P3"].amplitude_uv[0] < 12
 
 
