@@ -13,6 +13,7 @@ from pathlib import Path
 
 import mne
 import numpy as np
+import psutil
 from mne.stats.erp import compute_sme
 from scipy.ndimage import uniform_filter1d
 
@@ -22,7 +23,7 @@ from analysis.electrodes import TEN_TWENTY
 from analysis.erp.epochs import SubjectEpochs
 from analysis.erp.preparation.ica import scalp_info
 from benchmarks.prediction_job import time_analysis
-from tests.support.server import Server
+from tests.support.server import Server, User
 
 TARGET_S, TARGET_MB = 60, 1000
 SUBJECTS, TRIALS, RATE_HZ = 40, 300, 500
@@ -78,6 +79,22 @@ def time_mne() -> tuple[float, float]:
     return seconds, float(np.mean(in_window))
 
 
+def time_download(manager: User, study: str) -> tuple[float, float, float]:
+    """Seconds, the size in MB, and the MB by which the web server's processes grew."""
+    processes = psutil.Process().children(recursive=True)
+    web = [one for one in processes if "gunicorn" in " ".join(one.cmdline())]
+
+    def web_mb() -> float:
+        return sum(one.memory_info().rss for one in web) / 1e6
+
+    start, size, before_mb, peak_mb = time.perf_counter(), 0, web_mb(), 0.0
+    with manager.api.request("GET", f"studies/{study}/epochs.zip", stream=True) as response:
+        response.raise_for_status()
+        for chunk in response.iter_content(1 << 20):
+            size, peak_mb = size + len(chunk), max(peak_mb, web_mb())
+    return time.perf_counter() - start, size / 1e6, peak_mb - before_mb
+
+
 def main() -> int:
     mne.set_log_level("error")
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder) / "data") as server:
@@ -88,12 +105,14 @@ def main() -> int:
         start = time.perf_counter()
         manager.api.get(f"studies/{study}/averages/")
         viewer_s = time.perf_counter() - start
+        zip_s, zip_mb, grown_mb = time_download(manager, study)
     ours_uv = next(row["mean_uv"] for row in result["group_differences"] if row["window"] == "P3")
     peer_s, peer_uv = time_mne()
     print(f"erp-measures: {seconds:.1f} s (target {TARGET_S}), {peak_mb:.0f} MB ({TARGET_MB})")
     print(f"MNE alone, in memory and without figures: {peer_s:.1f} s")
     print(f"P3 difference at Pz: {ours_uv:.4f} µV; MNE {peer_uv:.4f} µV")
     print(f"the viewer's averages at one electrode: {viewer_s:.2f} s")
+    print(f"epochs.zip: {zip_mb:.0f} MB in {zip_s:.1f} s; the web server grew by {grown_mb:.0f} MB")
     is_right = abs(ours_uv - peer_uv) < 0.05
     return int(seconds > TARGET_S or not 0 < peak_mb <= TARGET_MB or not is_right)
 

@@ -1,7 +1,7 @@
 """Epochs and averages as MNE's objects and FIF files, with nothing that identifies a subject."""
 
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import mne
@@ -11,6 +11,7 @@ from analysis.erp.epochs import SubjectEpochs
 from analysis.erp.preparation.ica import scalp_info
 
 VOLTS_PER_MICROVOLT = 1e-6
+_CHUNK_BYTES = 1 << 20
 
 
 def event_ids(conditions: Sequence[str]) -> dict[str, int]:
@@ -65,18 +66,31 @@ def averages_of(epochs: mne.BaseEpochs) -> list[mne.Evoked]:
     return averages
 
 
-def grand_average(averages: Sequence[mne.Evoked]) -> mne.Evoked | None:
-    """Of one condition, at the electrodes that all its subjects have, if there are any."""
-    shared = [name for name in averages[0].ch_names if all(name in a.ch_names for a in averages)]
-    if not shared:
-        return None
-    with mne.use_log_level("error"):
-        mean = mne.combine_evoked([each.copy().pick(shared) for each in averages], "equal")
-    mean.comment, mean.nave = averages[0].comment, len(averages)
-    return mean
+class GrandEvoked:
+    """Takes one subject's average of a condition at a time, and weighs each the same.
+
+    ``mean`` has the electrodes that all of them have, and is None if there is no such electrode.
+    """
+
+    def __init__(self) -> None:
+        self.mean: mne.Evoked | None = None
+        self._subjects = 0
+
+    def add(self, average: mne.Evoked) -> None:
+        self._subjects += 1
+        mean = average.copy() if self._subjects == 1 else self.mean
+        shared = [name for name in mean.ch_names if name in average.ch_names] if mean else []
+        if mean is None or not shared:
+            self.mean = None
+            return
+        mean.pick(shared, verbose="error")
+        mean.data += (average.get_data(shared) - mean.data) / self._subjects
+        mean.nave = self._subjects
+        self.mean = mean
 
 
-def fif_bytes(content: mne.BaseEpochs | list[mne.Evoked]) -> bytes:
+def fif_chunks(content: mne.BaseEpochs | list[mne.Evoked]) -> Iterator[bytes]:
+    """The FIF file, a piece at a time."""
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(content, list):
             path = Path(folder) / "file-ave.fif"
@@ -84,4 +98,7 @@ def fif_bytes(content: mne.BaseEpochs | list[mne.Evoked]) -> bytes:
         else:
             path = Path(folder) / "file-epo.fif"
             content.save(path, verbose="error")
-        return path.read_bytes()
+        del content  # A slow download should not keep the samples in memory.
+        with path.open("rb") as file:
+            while chunk := file.read(_CHUNK_BYTES):
+                yield chunk

@@ -1,9 +1,12 @@
-"""All subjects' averages and epochs as one zip file, made while it is sent."""
+"""All subjects' averages and epochs as one zip file, made while it is sent.
+
+One subject's epochs are in memory at a time.
+"""
 
 import textwrap
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import mne
@@ -54,36 +57,44 @@ class _Pipe:
 def zipped(layout: Layout, *, with_epochs: bool) -> Iterator[bytes]:
     pipe = _Pipe()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=0) as archive:
-        for name, content in _files(layout, with_epochs):
-            archive.writestr(name, content)
-            yield from pipe.take()
+        for name, chunks in _files(layout, with_epochs):
+            with archive.open(name, "w") as file:
+                for chunk in chunks:
+                    file.write(chunk)
+                    yield from pipe.take()
     yield from pipe.take()
 
 
-def _files(layout: Layout, with_epochs: bool) -> Iterator[tuple[str, str | bytes]]:
+def _files(layout: Layout, with_epochs: bool) -> Iterator[tuple[str, Iterable[bytes]]]:
     covariates, methods = publishable_covariates(layout.stored), layout.methods
     if withheld := [name for name in layout.trial_covariates if name not in covariates]:
         methods += f" Covariates left out, as they could identify someone: {', '.join(withheld)}."
-    yield "README.txt", f"{_ABOUT}\n{textwrap.fill(methods, 100)}\n"
-    yield "trials.csv", _trials_table(layout.stored, covariates)
+    yield "README.txt", [f"{_ABOUT}\n{textwrap.fill(methods, 100)}\n".encode()]
+    yield "trials.csv", [_trials_table(layout.stored, covariates)]
     codes = fif.event_ids(layout.conditions)
-    by_condition: dict[str, list[mne.Evoked]] = defaultdict(list)
+    grand: dict[str, fif.GrandEvoked] = defaultdict(fif.GrandEvoked)
     for stored in layout.stored:
-        epochs = _unchanged_epochs(stored, codes)
+        epochs = _unchanged_epochs(stored, layout.all_electrodes, codes)
         averages = fif.averages_of(epochs)
         for average in averages:
-            by_condition[average.comment].append(average)
-        yield f"{stored.subject.name}-ave.fif", fif.fif_bytes(averages)
+            grand[average.comment].add(average)
+        files = {"ave": fif.fif_chunks(averages)}
         if with_epochs:
-            yield f"{stored.subject.name}-epo.fif", fif.fif_bytes(epochs)
-    means = (fif.grand_average(by_condition[name]) for name in sorted(by_condition))
+            files["epo"] = fif.fif_chunks(epochs)
+        del epochs  # Or they would still be held while the next subject's are read.
+        for kind, chunks in files.items():
+            yield f"{stored.subject.name}-{kind}.fif", chunks
+    means = (grand[name].mean for name in sorted(grand))
     if grand_averages := [mean for mean in means if mean is not None]:
-        yield "grand-average-ave.fif", fif.fif_bytes(grand_averages)
+        yield "grand-average-ave.fif", fif.fif_chunks(grand_averages)
 
 
-def _unchanged_epochs(stored: Epochs, codes: dict[str, int]) -> mne.BaseEpochs:
+def _unchanged_epochs(
+    stored: Epochs, order: Sequence[str], codes: dict[str, int]
+) -> mne.BaseEpochs:
     """The download breaks off, rather than mix two preparations."""
-    epochs = prepared.load_epochs(stored.pk)
+    # One order for all subjects, since an interpolated electrode is stored after the others.
+    epochs = prepared.load_epochs(stored.pk, sorted(stored.scalp, key=order.index) + stored.eog)
     now = Epochs.objects.filter(pk=stored.pk, samples_hash=stored.samples_hash)
     if not now.exists() or epochs.kept.tolist() != stored.kept.tolist():
         raise InputError("The epochs changed during the download. Start it again.")

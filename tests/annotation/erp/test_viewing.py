@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from annotation.erp import prepared
 from annotation.erp.models import Protocol
 from tests.support.erp import ErpStudy, prepared_study
 from tests.support.planted_epochs import TIMES_S, planted_subject
@@ -93,6 +94,7 @@ def test_mne_reads_every_subjects_epochs_and_averages_from_one_download(manager,
         one.trials_uv("Pz")[one.conditions[one.kept] == "tone"].mean(0) for one in subjects
     ]
     own = mne.read_evokeds(folder / "S02-ave.fif", "tone", verbose="error")
+    assert own.ch_names == ["Cz", "Pz"]  # in the first subject's order
     assert 1e6 * own.get_data("Pz")[0] == pytest.approx(expected_uv[1], abs=1e-4)
     grand = mne.read_evokeds(folder / "grand-average-ave.fif", verbose="error")
     assert [(one.comment, one.nave) for one in grand] == [
@@ -103,3 +105,20 @@ def test_mne_reads_every_subjects_epochs_and_averages_from_one_download(manager,
     assert not any(b"secret" in (folder / name).read_bytes() for name in files)
     without = unzipped(manager, study, tmp_path / "averages", "?averages_only=true")
     assert sorted(set(files) - set(without)) == ["S01-epo.fif", "S02-epo.fif"]
+
+
+def test_the_download_is_sent_in_small_pieces_and_reads_one_subject_at_a_time(manager, monkeypatch):
+    study = prepared_study(manager.user, [planted_subject(number) for number in (1, 2, 3)])
+    monkeypatch.setattr("analysis.erp.fif._CHUNK_BYTES", 10_000)
+    load_epochs, sizes, sent_before_reading = prepared.load_epochs, [], []
+
+    def load_and_note(*arguments):
+        sent_before_reading.append(sum(sizes))
+        return load_epochs(*arguments)
+
+    monkeypatch.setattr(prepared, "load_epochs", load_and_note)
+    for piece in manager.client.get(f"/api/v1/studies/{study.pk}/epochs.zip").streaming_content:
+        sizes.append(len(piece))
+
+    assert np.array(sent_before_reading) / sum(sizes) == pytest.approx([0, 1 / 3, 2 / 3], abs=0.1)
+    assert max(sizes) < sum(sizes) / 5
