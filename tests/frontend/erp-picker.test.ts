@@ -4,7 +4,7 @@ import { extrema, nearest, neighbour } from "../../frontend/src/erp/extrema";
 import { handleKey } from "../../frontend/src/erp/keys";
 import { outline } from "../../frontend/src/erp/outline";
 import { Picker } from "../../frontend/src/erp/picker";
-import { ticks } from "../../frontend/src/erp/scales";
+import { reachUv, ticks } from "../../frontend/src/erp/scales";
 
 // Minima at samples 2, 6 and 10; maxima at 4 and 8. One sample is 10 ms.
 const TRACE = [0, -1, -3, 0, 2, 0, -5, 0, 6, 1, -1, 0];
@@ -184,4 +184,9 @@ test("a trace is drawn with few points, none of its samples far from the line", 
 
 test("ticks are round", () => {
   expect(ticks(-0.35, 0.35, 4)).toEqual([-0.2, 0, 0.2]);
+});
+
+test("the scale holds every one of a few trials, but not one artefact among many", () => {
+  const rows = (count: number) => Float32Array.from([...Array(count - 1).fill(8), -40]);
+  expect([2, 20, 100].map((count) => reachUv(rows(count), 1, [0, 0]))).toEqual([50, 50, 10]);
 });

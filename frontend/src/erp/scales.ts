@@ -8,7 +8,7 @@ export function peaksWindow({ peaks, rate_hz, start_s, samples }: Details): [num
   return [Math.max(0, sampleAt(-0.4 * latestS)), Math.min(samples - 1, sampleAt(2.6 * latestS))];
 }
 
-/** A half-range in µV that holds nearly all of these rows, between two samples. */
+/** A half-range in µV that holds 95% of these rows or more, between two samples. */
 export function reachUv(rows: Float32Array, samples: number, [first, last]: [number, number]) {
   const peaksUv: number[] = [];
   for (let start = 0; start < rows.length; start += samples) {
@@ -16,7 +16,7 @@ export function reachUv(rows: Float32Array, samples: number, [first, last]: [num
     peaksUv.push(shown.reduce((most, value) => Math.max(most, Math.abs(value)), 0));
   }
   peaksUv.sort((a, b) => a - b);
-  return Math.max(0.1, 1.25 * peaksUv[Math.floor(0.95 * (peaksUv.length - 1))]);
+  return Math.max(0.1, 1.25 * peaksUv[Math.ceil(0.95 * (peaksUv.length - 1))]);
 }
 
 /** Round values from `low` to `high`, at most about `most` of them. */
