@@ -141,7 +141,7 @@ def _waveform_axes(axes: Axes, times_ms: Floats) -> None:
 def _label_trials(axes: Axes, levels: Sequence[str]) -> None:
     """Name each run of equal levels at its middle, with a line between runs."""
     if not any(levels):
-        axes.locator_params(axis="y", integer=True)
+        axes.locator_params(axis="y", integer=True, min_n_ticks=1)
         return
     runs = [(level, len(list(trials))) for level, trials in groupby(levels)]
     counts = np.array([count for _, count in runs])

@@ -38,8 +38,10 @@ _SPARE_PEAK_ROWS = 2
 
 
 def _shared(member: Member, plan: Plan) -> dict[str, Any]:
-    rows = review.subject_rows(member.study, plan)
+    rows, spell = review.subject_rows(member.study, plan), spelling_of(member.study).of
     for row in rows:  # as pairs: a template would take a user's key "items" for the method
+        row["bad_labels"] = list(map(spell, row["bad_electrodes"]))
+        row["interpolated_labels"] = list(map(spell, row["interpolated"]))
         row["covariate_items"] = list(row["covariates"].items())
         row["condition_items"] = list(row["trials_by_condition"].items())
         row["kept_items"] = [
@@ -105,7 +107,7 @@ def preparation(request: HttpRequest, study_id: UUID) -> HttpResponse:
         "presets": PRESETS,
         "is_edited": protocol.settings != preset.settings,
         "settings": plain(protocol.settings),
-        "description": describe(protocol.settings),
+        "description": describe(protocol.settings, spelling_of(member.study).of),
         "settings_form": PreparationSettingsSerializer(),
         "shortfalls": [
             (each, [(offer.label, json.dumps(offer.changes)) for offer in each.offers])
@@ -163,13 +165,19 @@ def _review(epochs: Epochs, wanted: str) -> dict[str, Any]:
     electrodes = epochs.scalp + epochs.eog
     wanted = meant(wanted, electrodes)
     electrode = wanted if wanted in electrodes else electrodes[0]
+    spell = spelling_of(epochs.subject.study).of
     drawn = sketches.sketch(epochs, electrode)
     trials = review.trial_rows(epochs)
     for trial, line, band in zip(trials, drawn.lines, drawn.bands, strict=True):
-        automatic = {name: why for name, why in trial["reasons"].items() if name != BY_EYE}
+        automatic = {
+            name: " ".join(map(spell, why.split(" ")))
+            for name, why in trial["reasons"].items()
+            if name != BY_EYE
+        }
         trial.update(line=line, band=band, by_eye=BY_EYE in trial["reasons"], automatic=automatic)
     return {
         "electrode": electrode,
+        "electrode_label": spell(electrode),
         "sketches": drawn,
         "trials": trials,
         "components": sorted(review.component_rows(epochs), key=lambda row: not row["suggestion"]),

@@ -17,7 +17,7 @@ from analysis.erp.preparation.settings import PRESETS
 from analysis.erp.preparation.shortfalls import Shortfall
 from analysis.events import event_key, name_with_value
 from annotation.erp.models import Protocol, Subject
-from annotation.erp.names import meant
+from annotation.erp.names import meant, spelling_of
 from annotation.erp.preparation.subject_plan import SubjectPlan
 from annotation.recordings.models import Annotation, Recording
 from annotation.studies.models import Study
@@ -57,7 +57,8 @@ class Plan:
     def shortfalls(self) -> list[Shortfall]:
         preset = PRESETS[self.protocol.preset]
         holdings = [each.holdings for each in self.subjects]
-        found = shortfalls.find(self.protocol.settings, preset, holdings)
+        spell = spelling_of(self.protocol.study).of
+        found = shortfalls.find(self.protocol.settings, preset, holdings, spell)
         return [*found, *self._unequal_conditions(), *self._alike_conditions()]
 
     @cached_property

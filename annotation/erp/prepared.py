@@ -16,10 +16,10 @@ from analysis.errors import InputError
 from annotation.core.plain import fingerprint
 from annotation.erp import blocks
 from annotation.erp.models import Epochs, Protocol, Subject
-from annotation.erp.names import meant
+from annotation.erp.names import meant, spelling_of
 from annotation.erp.plans import live_subjects
 from annotation.erp.preparation.inclusion import too_few_trials, unpickable_because
-from annotation.erp.preparation.methods_text import preparation_methods
+from annotation.erp.preparation.methods_text import overlap_warnings, preparation_methods
 from annotation.studies.models import Study
 
 
@@ -41,8 +41,9 @@ class Layout:
     all_electrodes: the scalp electrodes that any subject has.
     trial_covariates, subject_covariates: each name's kind, "number" or "text".
     peaks: expected latencies in seconds; a name starts with its polarity.
+    pick_label: ``pick_electrode`` as the recordings spell it, for people to read.
     methods: a paragraph on the preparation.
-    warnings: who is left out and why, to be shown beside any result.
+    warnings: who is left out and why, and whether epochs overlap, to be shown beside any result.
     stored: each subject's row, without its samples.
     """
 
@@ -58,6 +59,7 @@ class Layout:
     rate_hz: float
     peaks: dict[str, float]
     pick_electrode: str
+    pick_label: str
     methods: str
     warnings: list[str]
     stored: list[Epochs]
@@ -172,9 +174,11 @@ def _layout(study: Study, unfit_because: Callable[[Epochs, Protocol], str | None
         for each in stored
         if (reason := reasons[each.pk])
     ]
+    warnings += overlap_warnings(protocol, usable)
     times_s = usable[0].times_s if usable else [protocol.settings.start_s, protocol.settings.stop_s]
     conditions = {name for each in usable for name in np.array(each.conditions)[each.kept].tolist()}
     all_electrodes = tuple(dict.fromkeys(name for each in usable for name in each.scalp))
+    pick_electrode, spell = meant(protocol.electrode, all_electrodes), spelling_of(study).of
     return Layout(
         subjects=[_reference(each) for each in usable],
         electrodes=shared([each.scalp for each in usable]),
@@ -194,8 +198,9 @@ def _layout(study: Study, unfit_because: Callable[[Epochs, Protocol], str | None
         stop_s=float(times_s[-1]),
         rate_hz=usable[0].rate_hz if usable else 0.0,
         peaks=protocol.latencies_s,
-        pick_electrode=meant(protocol.electrode, all_electrodes),
-        methods=" ".join([preparation_methods(study, protocol, usable), *warnings]),
+        pick_electrode=pick_electrode,
+        pick_label=spell(pick_electrode),
+        methods=" ".join([preparation_methods(study, protocol, usable, spell), *warnings]),
         warnings=warnings,
         stored=usable,
     )

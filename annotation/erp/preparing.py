@@ -19,6 +19,7 @@ from analysis.events import is_bad
 from annotation.erp import blocks
 from annotation.erp.changes import PREPARE_SUBJECT
 from annotation.erp.models import Block, Ica, Subject
+from annotation.erp.names import spelling_of
 from annotation.erp.plans import plan_of
 from annotation.erp.preparation.subject_plan import SubjectPlan, good_channels
 from annotation.jobs.run import Run
@@ -170,7 +171,8 @@ def _clean(
     removed = [] if awaits_review else shown
     cleaning_png = None
     if shown:
-        figure = figures.before_and_after(trials, decomposition, shown, plan.protocol.electrode)
+        electrode, spell = plan.protocol.electrode, spelling_of(plan.subject.study).of
+        figure = figures.before_and_after(trials, decomposition, shown, electrode, spell)
         cleaning_png = figures.png(figure)
     if removed:
         pipeline.remove_components(trials, decomposition, removed)
@@ -192,7 +194,9 @@ def _fit(plan: SubjectPlan, trials: pipeline.Trials, recipe: str, report: Report
         suggestions=list(found.suggestions),
         variance_shares=list(found.variance_shares),
     )
-    for index, figure in enumerate(figures.component_figures(trials, found, settings.low_pass_hz)):
+    spell = spelling_of(subject.study).of
+    drawn = figures.component_figures(trials, found, settings.low_pass_hz, spell)
+    for index, figure in enumerate(drawn):
         report(0.7 + 0.2 * index / len(found.suggestions), "Drawing the components")
         ica.figures.create(index=index, png=figures.png(figure))
     return ica

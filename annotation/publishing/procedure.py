@@ -144,7 +144,7 @@ def _erp_study(study: Study) -> Procedure:
     if pickers := [one.member for one in submissions.order_by("member__joined_at")]:
         included.append(
             f"{listed(layout.peaks)} {'was' if len(layout.peaks) == 1 else 'were'} picked at "
-            f"{layout.pick_electrode} by {listed([member.pseudonym for member in pickers])}, "
+            f"{layout.pick_label} by {listed([member.pseudonym for member in pickers])}, "
             f"blind to condition{' and to each other' if len(pickers) > 1 else ''}."
         )
         protocol = Protocol.of(study)

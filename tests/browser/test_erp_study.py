@@ -180,6 +180,47 @@ def test_from_upload_through_two_observers_to_results(server, open_page, tmp_pat
     assert_accessible(page)
 
 
+def test_recordings_are_joined_and_no_action_loses_an_unsaved_edit(server, open_page, tmp_path):
+    manager = server.user("manager")
+    api = manager.api
+    study = f"studies/{api.post('studies/', {'name': 'Two runs', 'kind': 'erp'})['id']}/"
+    recordings = [api.upload(write_recording(tmp_path, number)) for number in (1, 2)]
+    api.post(study + "subjects/", {"recordings": recordings})
+    api.post(study + "members/", {"username": server.user("observer").username, "role": "scorer"})
+    api.patch(study + "protocol/", {"settings": {"reference": "recorded", "ica_components": 3}})
+    page = open_page(manager, f"/{study}subjects/")
+    page.set_default_timeout(120_000)
+    page.on("dialog", lambda dialog: dialog.accept())
+
+    table = tmp_path / "trials.csv"
+    table.write_text("trial,intensity\n1,2\n")
+    page.get_by_label("Condition of shock").fill("painful")
+    page.get_by_label("Table of trials").set_input_files(table)
+    press(page, "Read trials' table")
+    expect(page.get_by_text("per trial: intensity")).to_have_count(2)
+
+    follow(page, "S01")
+    page.get_by_text("Further recordings of this person").click()
+    page.get_by_label("simulated-2.edf").check()
+    press(page, "Save recordings")
+    [subject] = api.list(study + "subjects/")
+    assert subject["trials_by_condition"] == {"painful": 2 * (TRIALS + 1)}
+
+    api.wait(api.post(study + "prepare/")["job"])
+    page.reload()
+    page.get_by_label("Trial 8").check()
+    press(page, "Confirm, and remove any ticked components")
+    [subject] = api.list(study + "subjects/")
+    assert (subject["dropped_by_reason"]["by eye"], subject["ica"]["reviewed"]) == (1, True)
+
+    follow(page, "Overview")
+    page.get_by_text("Name, instructions and settings").click()
+    page.get_by_label("Instructions").fill("Take your time.")
+    press(page, "Open picking")
+    opened = api.get(study)
+    assert (opened["phase"], opened["instructions"]) == ("picking", "Take your time.")
+
+
 def test_a_free_cursor_picks_only_where_the_scorer_puts_it(server, open_page):
     scorer = server.user("observer")
     study = f"studies/{server.call(make_study, scorer.username, 'free')}/"

@@ -1,7 +1,7 @@
 """What a manager looks at to decide which ICA components go."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import mne
 import numpy as np
@@ -25,7 +25,10 @@ def png(figure: Figure) -> bytes:
 
 
 def component_figures(
-    trials: Trials, decomposition: Decomposition, low_pass_hz: float | None
+    trials: Trials,
+    decomposition: Decomposition,
+    low_pass_hz: float | None,
+    spell: Callable[[str], str] = str,
 ) -> Iterator[Figure]:
     """Per component: its map, its time course in the trials where it is largest, its spectrum."""
     usable = np.array(trials.usable())
@@ -40,7 +43,7 @@ def component_figures(
         course = figure.add_axes((0.22, 0.26, 0.52, 0.68))
         shown = _largest(source_uv, trials.rate_hz)
         _draw_trials(course, source_uv[shown], usable[shown] + 1, color=style.INK)
-        course.set_ylabel(f"µV at {style.short_label(trials.scalp[strongest], 8)}")
+        course.set_ylabel(f"µV at {style.short_label(spell(trials.scalp[strongest]), 8)}")
 
         spectrum = figure.add_axes((0.81, 0.26, 0.18, 0.68))
         _draw_spectrum(spectrum, source_uv, trials.rate_hz, low_pass_hz)
@@ -48,7 +51,11 @@ def component_figures(
 
 
 def before_and_after(
-    trials: Trials, decomposition: Decomposition, components: Sequence[int], electrode: str
+    trials: Trials,
+    decomposition: Decomposition,
+    components: Sequence[int],
+    electrode: str,
+    spell: Callable[[str], str] = str,
 ) -> Figure:
     """The electrode that changes most, in its worst trials, and the average at ``electrode``."""
     usable = np.array(trials.usable())
@@ -69,9 +76,10 @@ def before_and_after(
         _draw_trials(worst, most_uv[shown] - level_uv, usable[shown] + 1, color=colour, label=label)
         mean_uv = (scalp_uv[:, averaged] - share * mixing[averaged] @ sources).mean(axis=0)
         average.plot(trials.times_s * 1000, mean_uv - mean_uv[trials.times_s <= 0].mean(), colour)
-    worst.set(title=f"{style.short_label(trials.scalp[most])}, where most is removed", ylabel="µV")
+    labels = [style.short_label(spell(name)) for name in trials.scalp]
+    worst.set(title=f"{labels[most]}, where most is removed", ylabel="µV")
     worst.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)
-    average.set(title=f"Average at {style.short_label(trials.scalp[averaged])}", xlabel="Time (ms)")
+    average.set(title=f"Average at {labels[averaged]}", xlabel="Time (ms)")
     average.invert_yaxis()
     return figure
 

@@ -78,7 +78,13 @@ def common_rate_hz(settings: Settings, holdings: Sequence[Holdings]) -> float:
     return min([settings.resample_hz or math.inf, *(each.rate_hz for each in holdings)])
 
 
-def find(settings: Settings, preset: Preset, holdings: Sequence[Holdings]) -> list[Shortfall]:
+def find(
+    settings: Settings,
+    preset: Preset,
+    holdings: Sequence[Holdings],
+    spell: Callable[[str], str] = str,
+) -> list[Shortfall]:
+    """``spell`` gives the name under which an electrode is shown."""
     if not holdings:
         return []
     if who := _who(holdings, lambda each: not each.scalp):
@@ -88,9 +94,9 @@ def find(settings: Settings, preset: Preset, holdings: Sequence[Holdings]) -> li
         *_ica(settings, holdings),
         *_filters(settings, holdings),
         *_epoched(settings, holdings),
-        *_next_stimulus(settings, holdings),
-        *_bad_electrodes(settings, holdings),
-        *_electrodes(settings, preset, holdings),
+        *next_stimulus(settings, [each.intervals_s for each in holdings]),
+        *_bad_electrodes(settings, holdings, spell),
+        *_electrodes(settings, preset, holdings, spell),
     ]
 
 
@@ -198,28 +204,36 @@ def _epoched(settings: Settings, holdings: Sequence[Holdings]) -> Iterator[Short
         )
 
 
-def _next_stimulus(settings: Settings, holdings: Sequence[Holdings]) -> Iterator[Shortfall]:
-    intervals_s = [interval_s for each in holdings for interval_s in each.intervals_s]
+def next_stimulus(
+    settings: Settings, subjects_intervals_s: Sequence[Sequence[float]]
+) -> Iterator[Shortfall]:
+    """From each subject's times between one stimulus and the next."""
+    intervals_s = [interval_s for own_s in subjects_intervals_s for interval_s in own_s]
+    trials = len(intervals_s) + len(subjects_intervals_s)
     short_s = [interval_s for interval_s in intervals_s if interval_s < settings.stop_s - 1e-6]
     if not short_s:
         return
     stop_s = math.floor(100 * min(short_s) + 1e-6) / 100
     is_usable = stop_s >= 0.1 and (settings.baseline is None or settings.baseline[1] <= stop_s)
     yield Shortfall(
-        f"In {len(short_s):,} of {len(intervals_s) + len(holdings):,} trials the epoch, which ends "
-        f"at {settings.stop_s:g} s, reaches the next stimulus, typically at {median(short_s):.2f} "
-        "s. From there on it also holds the response to that stimulus.",
+        f"In {len(short_s):,} of {trials:,} trials the epoch, which ends at {settings.stop_s:g} s, "
+        f"reaches the next stimulus, typically at {median(short_s):.2f} s. From there on it also "
+        "holds the response to that stimulus.",
         blocks=False,
         offers=[Offer(f"End the epoch at {stop_s:g} s", {"stop_s": stop_s})] if is_usable else [],
     )
 
 
-def _bad_electrodes(settings: Settings, holdings: Sequence[Holdings]) -> Iterator[Shortfall]:
+def _bad_electrodes(
+    settings: Settings, holdings: Sequence[Holdings], spell: Callable[[str], str]
+) -> Iterator[Shortfall]:
     """Say where an electrode that other subjects have is missing, and what follows from that."""
     present = {each.name: each.electrodes(settings) for each in holdings}
     known = dict.fromkeys(name for names in present.values() for name in names)
     lacking = {who: [name for name in known if name not in own] for who, own in present.items()}
-    places = [f"{_some(names)} in {who}" for who, names in lacking.items() if names]
+    places = [
+        f"{_some(list(map(spell, names)))} in {who}" for who, names in lacking.items() if names
+    ]
     if not places:
         return
     message = (
@@ -244,13 +258,13 @@ def _some(names: Sequence[str], separator: str = ", ") -> str:
 
 
 def _electrodes(
-    settings: Settings, preset: Preset, holdings: Sequence[Holdings]
+    settings: Settings, preset: Preset, holdings: Sequence[Holdings], spell: Callable[[str], str]
 ) -> Iterator[Shortfall]:
     present = dict.fromkeys(name for each in holdings for name in each.electrodes(settings))
     if missing := [name for name in preset.electrodes if name not in present]:
         yield Shortfall(
             f"The preset {preset.title} analyses {', '.join(missing)}, which no recording has. "
-            f"Analyses can use {', '.join(present) or 'no electrode'}.",
+            f"Analyses can use {', '.join(map(spell, present)) or 'no electrode'}.",
             blocks=False,
         )
     if preset.wants_eog and (who := _who(holdings, lambda each: not each.eog)):

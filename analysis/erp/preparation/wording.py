@@ -1,13 +1,15 @@
 """The preparation in words, for a paper's methods section."""
 
+from collections.abc import Callable
+
 from analysis.erp.preparation.settings import Settings
 
 
-def describe(settings: Settings) -> str:
+def describe(settings: Settings, spell: Callable[[str], str] = str) -> str:
     sentences = [
         _filters(settings),
         f"The data were resampled to {settings.resample_hz:g} Hz." if settings.resample_hz else "",
-        _reference(settings),
+        _reference(settings, spell),
         _epochs(settings),
         _ica(settings),
         _rules(settings),
@@ -32,13 +34,13 @@ def _filters(settings: Settings) -> str:
     return f"The EEG was filtered without phase shift ({kind}; {used})."
 
 
-def _reference(settings: Settings) -> str:
+def _reference(settings: Settings, spell: Callable[[str], str]) -> str:
     if settings.reference == "recorded":
         return "The recording's reference was kept."
     target = {
         "mastoids": "the linked mastoids or ears",
         "average": "the average of the scalp electrodes",
-        "electrodes": " and ".join(settings.reference_electrodes),
+        "electrodes": " and ".join(map(spell, settings.reference_electrodes)),
     }[settings.reference]
     return f"It was re-referenced to {target}."
 

@@ -56,12 +56,16 @@ class EpochOptions(Serializer):
         offered, most_lacking = self.layout.all_electrodes, len(self.layout.subjects) / 2
         usual = {name for name in offered if len(self.layout.lacking(name)) <= most_lacking}
         wanted = usual & set(preferred)
-        return serializers.MultipleChoiceField(
+        field = serializers.MultipleChoiceField(
             label="Electrodes",
             choices=self.electrode_choices,
             default=wanted if 2 * len(wanted) > len(preferred) else usual or set(offered),
             allow_empty=False,
         )
+        field.error_messages["invalid_choice"] = (
+            "No subject's epochs have the scalp electrode “{input}”."
+        )
+        return field
 
     def check(self, options: dict[str, Any]) -> None:
         """Complete the options in place, and raise InputError if they could not be run."""

@@ -1,5 +1,6 @@
 """How peaks were picked, in words for a paper."""
 
+from analysis.agreement.wording import counted
 from annotation.erp.analyses.wording import listed
 from annotation.erp.models import Protocol
 
@@ -24,8 +25,8 @@ def picked_trials_sentence(protocol: Protocol) -> str:
     trials = "all kept trials"
     if size := protocol.picked_per_condition:
         trials = (
-            f"a random sample (seed {protocol.study.seed}) of up to {size:,} kept trials per "
-            "subject and condition"
+            f"a random sample (seed {protocol.study.seed}) of up to {counted(size, 'kept trial')} "
+            "per subject and condition"
         )
     among = f", of {listed(protocol.picked_conditions)} only" if protocol.picked_conditions else ""
     return " ".join([*defined, f"Picks were made on {trials}{among}."])

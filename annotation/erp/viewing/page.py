@@ -19,6 +19,7 @@ from annotation.erp.api.protocol import MOST_PEAKS, MOST_WINDOWS
 from annotation.erp.models import KIND, Epochs, Protocol
 from annotation.erp.names import meant, spelling_of
 from annotation.erp.plans import live_subjects
+from annotation.erp.preparation.methods_text import overlap_warnings
 from annotation.studies import access
 from annotation.studies.models import Member
 from annotation.studies.pages import render_tab
@@ -35,6 +36,7 @@ def waveforms(request: HttpRequest, study_id: UUID) -> HttpResponse:
         context["setup"] = _setup(member, stored)
         context["waiting"] = [one.name for one in live_subjects(member.study).filter(epochs=None)]
         context["unreviewed"] = prepared.awaiting_ica_review(member.study)
+        context["overlaps"] = overlap_warnings(Protocol.of(member.study), stored)
         context["obstacle"] = prepared.obstacle(member.study)
     return render_tab(request, member, "erp/waveforms.html", context)
 

@@ -72,3 +72,9 @@ def test_a_percentage_of_agreement_is_drawn_on_its_whole_scale():
     (axes,) = pair_boxes(close, "P2", ["overall"], columns=1).axes
     low, high = axes.get_xlim()
     assert -10 < low <= 0 and 100 <= high < 110
+
+
+def test_a_single_trial_is_numbered_with_a_whole_number():
+    simulated = simulate_trials(1)
+    image = trial_images(simulated.trials_uv, simulated.times_s, {"a": simulated.planted}).axes[0]
+    assert [tick for tick in image.get_yticks() if 0.5 <= tick <= 1.5] == [1]

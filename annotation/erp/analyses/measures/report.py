@@ -30,6 +30,7 @@ _CLUSTERS = (
 )
 _PANELS_A_FIGURE = 35
 _BANDS = "Bands are ±1 standard error over subjects, and the measured windows are shaded."
+_NO_BANDS = "One subject gives no error over subjects. The measured windows are shaded."
 Items = Iterator[Plot | Table]
 
 
@@ -84,11 +85,12 @@ def _waves(
 
 
 def _wave_plots(outcome: Outcome, electrodes: Sequence[str], suffix: str, where: str) -> Items:
+    bands = _BANDS if len(outcome.subjects) > 1 else _NO_BANDS
     figure = _waves(outcome, outcome.averages, electrodes)
-    yield Plot(f"averages{suffix}", f"Grand averages {where}", figure, _BANDS)
+    yield Plot(f"averages{suffix}", f"Grand averages {where}", figure, bands)
     if outcome.difference:
         figure = _waves(outcome, {outcome.contrast_name: outcome.difference}, electrodes, INK)
-        caption = f"The mean of the subjects' own differences. {_BANDS}"
+        caption = f"The mean of the subjects' own differences. {bands}"
         yield Plot(f"difference{suffix}", f"Difference wave {where}", figure, caption)
 
 

@@ -81,7 +81,7 @@ def run_agreement(run: Run, study: Study, options: dict[str, Any]) -> Findings:
         sections=sections,
         inputs_hash=fingerprint(layout.inputs_hash, list(result.picks.items()), levels),
         summary=_summary(result),
-        methods=f"{layout.methods} {text.methods(result, how, layout.pick_electrode, grouping)}",
+        methods=f"{layout.methods} {text.methods(result, how, layout.pick_label, grouping)}",
         citations=[common.CITATION],
         included=text.included(result, trials, [name for name in known if name not in picks]),
         warnings=[
@@ -156,7 +156,7 @@ class _Parts:
     def descriptive(self, pictured: Sequence[str], baselines_uv: dict[str, Any]) -> _Items:
         for subject in self.layout.subjects:
             if subject.name in pictured:
-                epochs = prepared.load_epochs(subject.id, [self.layout.pick_electrode])
+                epochs = prepared.load_epochs(subject.id, [self.layout.pick_label])
                 levels = self.levels[subject.name] if len(self.result.levels) > 1 else ()
                 yield common.trial_plot(
                     epochs, self.layout.peaks, self.result.picks, levels, self.grouping.name
@@ -215,7 +215,7 @@ class _Parts:
         yield tables.size_by_subject(self.result, "latency")
 
     def _averages(self) -> Plot:
-        electrode = self.layout.pick_electrode
+        electrode = self.layout.pick_label
         rows: dict[str, list[np.ndarray]] = {level: [] for level in self.result.levels}
         for subject in self.layout.subjects:
             epochs = prepared.load_epochs(subject.id, [electrode])

@@ -223,7 +223,7 @@ def _found(picks: PeakPicks | None, among: NDArray[np.bool_]) -> list[Any]:
 
 def trials_section(name: str, runs: _Runs, layout: prepared.Layout) -> Section:
     picks = {(name, each.name, p): one.picks for each in runs for p, one in each.peaks.items()}
-    first = prepared.load_epochs(runs[0].epochs.pk, [layout.pick_electrode])
+    first = prepared.load_epochs(runs[0].epochs.pk, [layout.pick_label])
     items: list[Plot | Table] = [common.trial_plot(first, layout.peaks, picks)]
     if len(layout.conditions) > 1:
         items.append(_by_condition_table(runs))

@@ -78,6 +78,8 @@ def _pick(run: Run, study: Study, options: dict[str, Any], name: str) -> Finding
     answered = [next(iter(by_peak.values())).answered for by_peak in stored.values()]
     trials = sum(int(mask.sum()) for mask in answered)
     sentence = report.sentence(name, summary, trials)
+    if settings["lowest_range_hz"]:
+        sentence += f" Its filter went down to {text.lowest_frequency(settings)}."
     if name == "WVLT" and settings["absent_below_uv"] is None:
         sentence += " No least size was set, so it takes a peak however small."
     starts_s = {each.name: {p: one.start_s for p, one in each.peaks.items()} for each in runs}
@@ -91,7 +93,7 @@ def _pick(run: Run, study: Study, options: dict[str, Any], name: str) -> Finding
         ],
         inputs_hash=fingerprint(layout.inputs_hash, electrode, starts_s, which_trials),
         summary={"method": name, "trials": trials, "peaks": summary},
-        methods=f"{layout.methods} Peaks were picked at {electrode}. {which_trials} "
+        methods=f"{layout.methods} Peaks were picked at {layout.pick_label}. {which_trials} "
         f"{text.algorithm(name, settings)}",
         citations=[common.CITATION],
         included=f"{counted(len(runs), 'subject')}, with {counted(trials, 'picked trial')}.",

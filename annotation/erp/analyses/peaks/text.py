@@ -76,13 +76,11 @@ def algorithm(name: str, settings: Mapping[str, Any]) -> str:
             "regressed each trial on the peak's piece of the filtered average and its derivative, "
             "and read the peak from the fit."
         ]
-        low_hz, high_hz = settings.get("lowest_range_hz") or (PAPER_LOWEST_HZ, PAPER_LOWEST_HZ)
-        if low_hz < PAPER_LOWEST_HZ:
-            edges = " to ".join(dict.fromkeys([f"{low_hz:.2g}", f"{high_hz:.2g}"]))
+        if min(_lowest_range_hz(settings)) < PAPER_LOWEST_HZ:
             why = "" if settings["lowest_hz"] else ", following the high-pass and each peak's width"
             sentences.append(
-                f"Waves below 1 Hz were kept down to {edges} Hz{why}, and each trial's baseline "
-                "was restored."
+                f"Waves below 1 Hz were kept down to {lowest_frequency(settings)}{why}, and each "
+                "trial's baseline was restored."
             )
     if (limit_uv := settings.get("absent_below_uv")) is not None:
         sentences.append(f"Peaks not larger than {limit_uv:g} µV were called absent.")
@@ -99,6 +97,15 @@ def algorithm(name: str, settings: Mapping[str, Any]) -> str:
     return " ".join(sentences)
 
 
+def lowest_frequency(settings: Mapping[str, Any]) -> str:
+    """That of WVLT's filter, as a range where it differed between subjects or peaks."""
+    return " to ".join(dict.fromkeys(f"{hz:.2g}" for hz in _lowest_range_hz(settings))) + " Hz"
+
+
+def _lowest_range_hz(settings: Mapping[str, Any]) -> Sequence[float]:
+    return settings.get("lowest_range_hz") or [PAPER_LOWEST_HZ]
+
+
 def unpicked_averages(subjects: Sequence[str]) -> str:
     return (
         f"No scorer picked on the average of {listed(subjects)}, so latencies were found "
@@ -108,8 +115,9 @@ def unpicked_averages(subjects: Sequence[str]) -> str:
 
 def methods(result: Concordance, how: Iterable[str], electrode: str, grouping: Grouping) -> str:
     """The paragraph for a paper; `how` are the sentences on how the methods picked."""
+    were = "was" if len(result.peaks) == 1 else "were"
     sentences = [
-        f"{listed(result.peaks)} were picked on single trials at {electrode} by "
+        f"{listed(result.peaks)} {were} picked on single trials at {electrode} by "
         f"{listed(result.methods)}.",
         *how,
         "For each subject, peak and pair of methods, agreement on presence was measured on the "

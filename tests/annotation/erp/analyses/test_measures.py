@@ -89,6 +89,7 @@ def test_one_subject_and_one_condition_are_measured_and_a_guessed_polarity_is_sa
     result = measure(manager, [epochs], {"windows": windows, "electrodes": ["Pz"]})
 
     assert result.summary["clusters"] == []
+    assert "One subject gives no error" in result.page()
     latencies_s = [row["latency_s"] for row in result.summary["measures"]]
     assert latencies_s == pytest.approx([0.15, 0.15], abs=0.002)
     [warning] = result.result["warnings"]
@@ -123,6 +124,7 @@ def test_the_viewers_windows_and_contrast_are_the_defaults_and_a_cap_gets_maps(m
         ({"windows": [P3 | {"start_s": 0.793, "stop_s": 0.7999}]}, "at least a sample"),
         ({"contrast": ["target"]}, "two different conditions"),
         ({"contrast": ["target", "novel"]}, "The conditions are standard, target."),
+        ({"electrodes": ["Oz"]}, "epochs have the scalp electrode “Oz”."),
         ({"main_electrode": "Fz"}, "not among the measured"),
     ],
 )

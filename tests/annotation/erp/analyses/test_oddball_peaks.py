@@ -57,7 +57,9 @@ def test_wvlt_returns_the_p3_effect_of_the_averages(oddball):
 def test_the_laser_preset_keeps_wvlt_at_1_hz(oddball):
     oddball.change(preset="biurrun-manresa-2015", settings={"reference": "recorded", "ica": "off"})
     oddball.prepare()
-    assert run(oddball, "wvlt")["options"]["lowest_hz"] == 1
+    result = run(oddball, "wvlt")
+    assert result["options"]["lowest_hz"] == 1
+    assert "Its filter went down to 1 Hz." in result["sentence"]
 
 
 def test_a_peak_defined_by_a_lopsided_mix_of_conditions_is_warned_of(oddball):
@@ -114,6 +116,7 @@ def test_a_chosen_scorer_is_compared_though_not_submitted(oddball, scorers):
     assert result["summary"]["methods"] == ["scorer-1", "DRIV"]
     assert result["warnings"][0].startswith("Included, but not submitted")
     assert "Scorers placed a free cursor" in result["methods"]
+    assert "P3 was picked on single trials" in result["methods"]
     assert "Does condition matter?" in [section["title"] for section in result["sections"]]
 
 
@@ -137,6 +140,7 @@ def test_only_new_work_and_not_a_new_phase_overtakes_a_result(oddball, manager, 
     report = manager.client.get(f"/api/v1/{oddball.path}report/").content.decode()
     assert report.count("This was computed during") == 1
     assert "Scorers placed a free cursor on each peak" in report
+    assert "up to 1 kept trial per subject" in report
 
 
 def test_on_real_recordings_wvlt_returns_the_p3_of_the_targets(manager, real_data, monkeypatch):
