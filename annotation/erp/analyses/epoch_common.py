@@ -56,16 +56,13 @@ class EpochOptions(Serializer):
         offered, most_lacking = self.layout.all_electrodes, len(self.layout.subjects) / 2
         usual = {name for name in offered if len(self.layout.lacking(name)) <= most_lacking}
         wanted = usual & set(preferred)
-        field = serializers.MultipleChoiceField(
+        return serializers.MultipleChoiceField(
             label="Electrodes",
             choices=self.electrode_choices,
             default=wanted if 2 * len(wanted) > len(preferred) else usual or set(offered),
             allow_empty=False,
+            error_messages={"invalid_choice": "No subject has the scalp electrode “{input}”."},
         )
-        field.error_messages["invalid_choice"] = (
-            "No subject's epochs have the scalp electrode “{input}”."
-        )
-        return field
 
     def check(self, options: dict[str, Any]) -> None:
         """Complete the options in place, and raise InputError if they could not be run."""
@@ -132,6 +129,8 @@ def _respelled(values: dict[str, Any], spell: Callable[[str], str]) -> dict[str,
     def respelled(key: str, value: Any) -> Any:
         if key == "windows" and isinstance(value, list):
             return [_respelled(row, spell) if isinstance(row, dict) else row for row in value]
+        if key == "bins" and isinstance(value, dict):
+            return {spell(name): count for name, count in value.items()}
         if key not in _NAME_ELECTRODES:
             return value
         if isinstance(value, list | tuple):

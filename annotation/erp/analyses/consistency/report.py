@@ -102,7 +102,7 @@ def findings(outcome: Outcome) -> Findings:
         summary={
             "tests": with_usual_names(subjects),
             "windows": with_usual_names(windows),
-            "bins": bin_rows,
+            "bins": with_usual_names(bin_rows),
         },
         methods=_methods(outcome),
         citations=_CITATIONS,

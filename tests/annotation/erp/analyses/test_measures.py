@@ -124,7 +124,7 @@ def test_the_viewers_windows_and_contrast_are_the_defaults_and_a_cap_gets_maps(m
         ({"windows": [P3 | {"start_s": 0.793, "stop_s": 0.7999}]}, "at least a sample"),
         ({"contrast": ["target"]}, "two different conditions"),
         ({"contrast": ["target", "novel"]}, "The conditions are standard, target."),
-        ({"electrodes": ["Oz"]}, "epochs have the scalp electrode “Oz”."),
+        ({"electrodes": ["Oz"]}, "No subject has the scalp electrode “Oz”."),
         ({"main_electrode": "Fz"}, "not among the measured"),
     ],
 )
@@ -160,3 +160,4 @@ def test_recordings_at_128_hz_are_measured_under_their_own_names_for_electrodes(
     older = Analysed(manager, Study.objects.get(), "consistency", options)
     assert older.table("subjects-1")["Electrode"].tolist() == ["T7", "T7"]
     assert [row["electrode"] for row in older.summary["tests"]] == ["T3", "T3"]
+    assert list(older.summary["bins"][0]["bins"]) == ["T3"]
