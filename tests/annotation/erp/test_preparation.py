@@ -280,6 +280,5 @@ def test_subjects_who_share_no_electrode_are_explained_before_any_job(erp, manag
     first, second = Epochs.objects.all()
     Epochs.objects.filter(pk=first.pk).update(scalp=first.scalp[:5])
     Epochs.objects.filter(pk=second.pk).update(scalp=first.scalp[5:])
-    for kind in ("consistency", "erfia"):
-        refusal = manager.post(erp.path + "analyses/", {"kind": kind}, status=409)
-        assert "electrode" in refusal["error"]["message"]
+    refusal = manager.post(erp.path + "analyses/", {"kind": "erfia"}, status=409)
+    assert "electrode" in refusal["error"]["message"]

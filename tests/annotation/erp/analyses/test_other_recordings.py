@@ -85,6 +85,24 @@ def test_subjects_who_lack_something_are_named_and_the_others_are_analysed(manag
     assert differences_uv == pytest.approx([planted_uv] * 8, abs=1.5)
 
 
+def test_subjects_who_share_no_electrode_are_each_analysed_at_their_own(manager):
+    events = ["target", "other", "other"] * 8
+    caps = [["Pz"], ["Fz", "Cz"]]
+    oddball = study_with(
+        manager, [recording(manager, seed, events, cap) for seed, cap in enumerate(caps)]
+    )
+    oddball.prepare()
+
+    measures, consistency = (
+        Analysed(manager, oddball.study, kind).result for kind in ("erp-measures", "consistency")
+    )
+
+    assert measures["sentence"].startswith("In 1 subject, target minus other")
+    assert "2 of 2 subjects" in consistency["sentence"]
+    for result in (measures, consistency):
+        assert "S01 has no Fz and Cz; S02 has no Pz." in " ".join(result["warnings"])
+
+
 def test_an_epoch_that_reaches_the_next_stimulus_is_said_wherever_it_is_used(manager):
     warning = "In 29 of 30 trials the epoch, which ends at 1.8 s, reaches the next stimulus"
     oddball = OddballStudy(manager, subjects=1).with_targets()
