@@ -15,7 +15,7 @@ from analysis.spikes.detector import scan
 from analysis.spikes.referencing import Source
 
 TARGET = 1000
-PATIENTS = range(1000, 1100)  # Seeds that played no part in setting the detector's rules.
+PATIENTS = range(1000, 1100)  # Seeds that played no part in fitting the detector.
 
 
 def times_real_time(rate_hz: int) -> float:

@@ -1,11 +1,11 @@
-"""Keeping the heartbeat out of the detections, with or without an ECG lead."""
+"""Keeping the heartbeat out of the detections, where there is an ECG lead."""
 
 import numpy as np
 from scipy import signal
 
 from analysis.spikes.referencing import RATE_HZ
 
-_SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.33, 1.6
+_SHORTEST_BEAT_S = 0.33
 _MIN_BEATS = 6
 _TEMPLATE = np.arange(-round(0.1 * RATE_HZ), round(0.1 * RATE_HZ) + 1)
 _QRS_BAND = signal.butter(2, (8, 30), "bandpass", fs=RATE_HZ, output="sos")
@@ -25,31 +25,23 @@ def find_beats(ecg_uv: np.ndarray) -> np.ndarray:
     beats, _ = signal.find_peaks(
         upright, height=max(up, down) / 2, distance=_SHORTEST_BEAT_S * RATE_HZ
     )
-    return beats if len(beats) >= _MIN_BEATS else np.empty(0, int)
+    # A lead that picks up a run of discharges has peaks closer together than a heart can beat.
+    peaks, _ = signal.find_peaks(upright, height=max(up, down) / 2, distance=0.12 * RATE_HZ)
+    is_heart = len(beats) >= _MIN_BEATS and len(peaks) <= 1.25 * len(beats)
+    return beats if is_heart else np.empty(0, int)
 
 
-def subtract_beats(signals_uv: np.ndarray, beats: np.ndarray) -> np.ndarray:
-    """Take each electrode's median QRS away, so that a spike on a heartbeat is still found."""
+def subtract_beats(signals_uv: np.ndarray, beats: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The signals less each electrode's median QRS, and the heights of those.
+
+    So a spike on a heartbeat is still found.
+    """
     around = np.clip(beats[:, None] + _TEMPLATE, 0, signals_uv.shape[1] - 1)
     cuts = signals_uv[:, around]
     cuts -= cuts.mean(axis=2, keepdims=True)
-    template = np.sort(cuts.transpose(0, 2, 1), axis=2)[:, :, len(beats) // 2]
+    ranked = np.sort(cuts.transpose(0, 2, 1), axis=2)
+    template = (ranked[:, :, len(beats) // 2] + ranked[:, :, (len(beats) - 1) // 2]) / 2
     template -= np.linspace(template[:, 0], template[:, -1], len(_TEMPLATE), axis=1)
     cleaned = signals_uv.copy()
     cleaned[:, around] -= (template * signal.windows.tukey(len(_TEMPLATE), 0.3))[:, None, :]
-    return cleaned
-
-
-def keeps_time_like_a_pulse(sharp_uv: np.ndarray, peak: int) -> bool:
-    """Whether the wave at ``peak`` is one of a train of such waves at a steady heart rate."""
-    first = max(0, peak - 6 * RATE_HZ)
-    around = sharp_uv[first : peak + 6 * RATE_HZ] / sharp_uv[peak]
-    similar, _ = signal.find_peaks(around, height=0.6, distance=0.08 * RATE_HZ)
-    if len(similar) < _MIN_BEATS:
-        return False
-    intervals_s = np.diff(similar) / RATE_HZ
-    usual_s = float(np.median(intervals_s))
-    steady = np.mean(np.abs(intervals_s - usual_s) < 0.15 * usual_s)
-    away_s = np.abs(first + similar - peak) / RATE_HZ
-    in_step = (np.abs(away_s - usual_s) < 0.12 * usual_s).any()
-    return bool(_SHORTEST_BEAT_S <= usual_s <= _LONGEST_BEAT_S and steady >= 0.6 and in_step)
+    return cleaned, np.ptp(template, axis=1)

@@ -13,7 +13,7 @@ from scipy import signal
 from scipy.sparse.csgraph import connected_components
 
 from analysis.arrays import as_floats
-from analysis.electrodes import ECG, identify, is_scalp
+from analysis.electrodes import ECG, identify, is_scalp, shared_reference
 from analysis.errors import InputError
 
 RATE_HZ = 256
@@ -73,8 +73,10 @@ def array_source(signals_uv: ArrayLike, rate_hz: float, labels: Sequence[str]) -
         span = slice(_first_sample(start_s, rate_hz), _first_sample(stop_s, rate_hz))
         return [signals[channel, span] for channel in channels]
 
-    names = [identity.electrode for identity in identify([str(label or "") for label in labels])]
-    return Source(names, [float(rate_hz)] * len(names), signals.shape[1] / rate_hz, read)
+    texts = [str(label or "") for label in labels]
+    names = [identity.electrode for identity in identify(texts)]
+    rates_hz = [float(rate_hz)] * len(names)
+    return Source(names, rates_hz, signals.shape[1] / rate_hz, read, shared_reference(texts))
 
 
 def scalp_channels(source: Source) -> list[int]:

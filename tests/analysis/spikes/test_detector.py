@@ -51,9 +51,8 @@ def test_a_clearer_spike_is_stronger():
 def test_a_heartbeat_as_tall_as_a_spike_raises_no_alarm():
     one = simulate_recording(7, 40, spikes=[1, 1], look_alikes=0, ecg_artefact_uv=250)
     assert_finds_each_spike_once(detect(one.signals_uv, 256, one.labels), one.spikes)
-    # The first spike falls on a beat, and only the ECG lead can tell the two apart.
     without_lead = detect(one.signals_uv[:19], 256, one.labels[:19])
-    assert_finds_each_spike_once(without_lead, one.spikes[1:])
+    assert_finds_each_spike_once(without_lead, one.spikes)
 
 
 def test_spelling_order_reference_unit_and_mains_change_nothing(recording):

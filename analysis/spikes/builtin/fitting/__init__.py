@@ -1,0 +1,1 @@
+"""Fitting the built-in detector. Nothing here runs when it searches."""
