@@ -12,6 +12,7 @@ from annotation.publishing.bids.edf_bytes import Note, Signal, edf_bytes
 
 _LOWEST, _HIGHEST = -32768, 32767
 _SHORTEST_RECORD_S = 0.1
+_RATE_ERROR_FOR_LONG_RECORDS = 1e-5  # Long records need more padding, so they come second.
 _MOST_RECORD_SAMPLES = 4_000_000  # EDFlib refuses a record of more than 10 MB.
 _MOST_SPELLED = 9_999_998  # with its sign, in the eight characters of a header field
 
@@ -63,11 +64,17 @@ def _records(traces: Sequence[Trace]) -> tuple[float, int]:
 
     An exact rate matters most, then least padding, then a length near the usual second.
     """
+    slowest_hz = min(trace.rate_hz for trace in traces)
+    record_s, records, rate_error = _best_records(traces, max(2.0, 10 / slowest_hz))
+    if rate_error > _RATE_ERROR_FOR_LONG_RECORDS:
+        record_s, records, _ = _best_records(traces, max(60.0, 10 / slowest_hz))
+    return record_s, records
+
+
+def _best_records(traces: Sequence[Trace], longest_s: float) -> tuple[float, int, float]:
     fastest = max(traces, key=lambda trace: trace.rate_hz)
     rates_hz = np.unique([trace.rate_hz for trace in traces])
-    longest_s = min(
-        max(2.0, 10 / rates_hz[0]), _MOST_RECORD_SAMPLES / sum(trace.rate_hz for trace in traces)
-    )
+    longest_s = min(longest_s, _MOST_RECORD_SAMPLES / sum(trace.rate_hz for trace in traces))
     shortest_s = min(_SHORTEST_RECORD_S, longest_s / 2)
     samples = np.arange(
         math.ceil(shortest_s * fastest.rate_hz), int(longest_s * fastest.rate_hz) + 1
@@ -77,7 +84,7 @@ def _records(traces: Sequence[Trace]) -> tuple[float, int]:
     rate_error = np.abs(np.round(filled) / filled - 1).max(axis=1).round(12)
     records = np.maximum(1, -(-len(fastest.stored) // samples))
     best = np.lexsort((np.abs(lengths_s - 1), records * samples, rate_error))[0]
-    return float(lengths_s[best]), int(records[best])
+    return float(lengths_s[best]), int(records[best]), float(rate_error[best])
 
 
 def _signal(trace: Trace, stored: np.ndarray) -> Signal:

@@ -131,6 +131,7 @@ def test_edflib_accepts_every_tenth_of_a_second(rate_hz, tmp_path):
     duration_s=st.floats(0.5, 60),
     places=st.lists(st.floats(0, 0.99), max_size=6),
 )
+@example(rates_hz=[100, 2.75], duration_s=1.0, places=[])
 @example(rates_hz=[250], duration_s=11.4, places=[0.5])
 @example(rates_hz=[200], duration_s=3599.9, places=[0.98])
 def test_edflib_reads_any_length_and_rate_as_written(
