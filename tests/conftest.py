@@ -2,11 +2,14 @@
 
 import os
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from django.core.cache import cache
 from django.db import connection, connections
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
+from hypothesis.internal.constants_ast import Constants
 
 from eegpanel import environment
 from eegpanel.embedded.services import running
@@ -21,6 +24,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("eegpanel")
+# Hypothesis also draws the constants of whatever modules are imported, even when it is seeded.
+# A test's examples would then depend on which tests ran before it in the same process.
+patch.object(providers, "_get_local_constants", new=Constants).start()
 
 
 @pytest.fixture(scope="session")
