@@ -5,6 +5,7 @@ from collections import Counter
 from typing import Any
 
 from analysis import electrodes
+from analysis.electrodes.labels import parts
 from analysis.errors import InputError
 from analysis.readers import limits, text, units
 from analysis.readers.source import Signal, Source, listed
@@ -28,6 +29,7 @@ def finish(source: Source) -> None:
         if not abs(signal.gain) + abs(signal.offset) < _LARGEST_FACTOR:
             raise InputError(f"The header is damaged: channel {number}'s calibration is absurd.")
     _name_signals(source)
+    _warn_of_mixed_references(source)
     labels = [signal.label for signal in source.signals]
     reference = electrodes.shared_reference(labels) or stated_reference
     for signal in source.signals:
@@ -96,6 +98,21 @@ def _name_signals(source: Source) -> None:
     if strange:
         source.warnings.append(
             f"The unit is not a voltage for {listed(strange)}, so the type was set to other."
+        )
+
+
+def _warn_of_mixed_references(source: Source) -> None:
+    """`F3-Avg` and `C3-A1A2` each count as their electrode, so a montage subtracts them."""
+    examples: dict[str, str] = {}
+    for signal in source.signals:
+        reference = parts(signal.label).reference
+        # EDF's 16 characters cut a long reference off, so two letters have to tell them apart.
+        if electrodes.is_scalp(signal.electrode) and len(reference) >= 2:
+            examples.setdefault(reference[:2], signal.label)
+    if len(examples) > 1:
+        source.warnings.append(
+            f"The labels name different references ({listed(list(examples.values()))}), but "
+            "montages take them for one. If they do differ, mark one group of channels as bad."
         )
 
 
