@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.simulate import clinical_fields as fields
-from analysis.simulate.clinical_background import SCALP, bump
+from analysis.simulate.clinical_background import bump
 
 Course = Callable[[np.ndarray], np.ndarray]
 """A wave as a function of the seconds since its peak."""
@@ -144,7 +144,7 @@ def plant(
         delays_s = rng.normal(0, 0.004, 2) @ [fields.RIGHTWARDS, fields.FORWARDS]
         delays_s -= delays_s[np.abs(field).argmax()]
         signals -= delays_s[:, None] * rate_hz * np.gradient(signals, axis=1)
-    return Discharges(signals.reshape(len(SCALP), samples), peaks_s, field)
+    return Discharges(signals, peaks_s, field)
 
 
 def with_second_source(rng: np.random.Generator, first: Discharges, rate_hz: float) -> Discharges:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib.metadata import EntryPoint, entry_points
-from itertools import islice, pairwise
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -13,13 +13,12 @@ from analysis.electrodes import canonical, named_in
 from analysis.errors import InputError
 from analysis.spikes.detector import PIECE_S
 from analysis.spikes.outside import MAX_CHANNEL_LENGTH
-from analysis.spikes.referencing import Source, scalp_channels
+from analysis.spikes.referencing import Source, first_sample, scalp_channels, unbroken_parts
 
 GROUP = "eegpanel.detectors"
 MAX_NAME_LENGTH = 60
 MAX_ROWS_A_PIECE = 5000
 MARGIN_S = 5.0
-_SHORTEST_S = 0.5
 _QUOTED = 300
 
 
@@ -127,17 +126,15 @@ def _unbroken(
         for index, name in enumerate(source.electrodes)
         if name and source.rates_hz[index] == rate_hz and source.electrodes.index(name) == index
     ]
-    start_s = math.ceil(max(start_s, 0.0) * rate_hz - 1e-6) / rate_hz
+    offset = first_sample(max(start_s, 0.0), rate_hz)
+    start_s = offset / rate_hz
     signals = np.array(source.read(start_s, min(stop_s, source.duration_s), channels), dtype=float)
     finite = np.isfinite(signals)
-    recorded = 2 * finite.sum(axis=0) > finite.any(axis=1).sum()
-    edges = np.flatnonzero(np.diff(recorded, prepend=False, append=False))
-    joins = np.round((np.array(source.joins_s, float) - start_s) * rate_hz).astype(int)
-    for first, stop in pairwise(np.union1d(edges, joins[(joins > 0) & (joins < len(recorded))])):
+    for first, stop in unbroken_parts(finite, offset, rate_hz, source.joins_s):
         whole = np.flatnonzero(finite[:, first:stop].all(axis=1))
-        if recorded[first] and stop - first >= _SHORTEST_S * rate_hz and len(whole):
+        if len(whole):
             names = [source.electrodes[channels[row]] for row in whole]
-            yield start_s + int(first) / rate_hz, signals[whole, first:stop], rate_hz, names
+            yield start_s + first / rate_hz, signals[whole, first:stop], rate_hz, names
 
 
 def _listed(answer: Any) -> list[Any]:

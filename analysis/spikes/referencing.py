@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import SupportsFloat
 
 import numpy as np
@@ -70,7 +71,7 @@ def array_source(signals_uv: ArrayLike, rate_hz: float, labels: Sequence[str]) -
         raise InputError(f"The sampling rate must be a positive number, not {rate_hz!r}.")
 
     def read(start_s: float, stop_s: float, channels: Sequence[int]) -> list[np.ndarray]:
-        span = slice(_first_sample(start_s, rate_hz), _first_sample(stop_s, rate_hz))
+        span = slice(first_sample(start_s, rate_hz), first_sample(stop_s, rate_hz))
         return [signals[channel, span] for channel in channels]
 
     texts = [str(label or "") for label in labels]
@@ -116,15 +117,8 @@ def stretches(
     rows = source.read(start_s, stop_s, channels + heart)
     signals = np.array(rows[: len(channels)], dtype=float)
     finite = np.isfinite(signals)
-    recorded = 2 * finite.sum(axis=0) > finite.any(axis=1).sum()
-    edges = np.flatnonzero(np.diff(recorded, prepend=False, append=False))
-    offset = _first_sample(start_s, rate_hz)
-    joins = np.round(np.array(source.joins_s, float) * rate_hz).astype(int) - offset
-    joins = joins[(joins > 0) & (joins < len(recorded))]
-    joins = joins[recorded[joins]]
-    for first, stop in np.sort(np.r_[edges, joins, joins]).reshape(-1, 2).tolist():
-        if stop - first < _MIN_STRETCH_S * rate_hz:
-            continue
+    offset = first_sample(start_s, rate_hz)
+    for first, stop in unbroken_parts(finite, offset, rate_hz, source.joins_s):
         good = np.flatnonzero(finite[:, first:stop].all(axis=1))
         good = good[np.ptp(signals[good, first:stop], axis=1) > 0]
         if len(good) < MIN_ELECTRODES:
@@ -143,6 +137,24 @@ def stretches(
         yield Stretch(begins_s, electrodes, averaged, ecg, new_hz)
 
 
+def unbroken_parts(
+    finite: np.ndarray, offset: int, rate_hz: float, joins_s: Sequence[float]
+) -> list[tuple[int, int]]:
+    """The first and stop column of each part between gaps and joins that is long enough to use.
+
+    ``finite`` is channels x samples, and starts at the recording's sample number ``offset``.
+    """
+    recorded = 2 * finite.sum(axis=0) > finite.any(axis=1).sum()
+    edges = np.flatnonzero(np.diff(recorded, prepend=False, append=False))
+    joins = np.round(np.array(joins_s, float) * rate_hz).astype(int) - offset
+    cuts = np.union1d(edges, joins[(joins > 0) & (joins < len(recorded))])
+    return [
+        (first, stop)
+        for first, stop in pairwise(cuts.tolist())
+        if recorded[first] and stop - first >= _MIN_STRETCH_S * rate_hz
+    ]
+
+
 def largest_electrode(source: Source, time_s: float, among: Sequence[str] = ()) -> str | None:
     """Where a brief wave at this time is largest: of `among`, if any of them was recorded."""
     for stretch in stretches(source, time_s - 0.5, time_s + 0.5):
@@ -157,7 +169,7 @@ def largest_electrode(source: Source, time_s: float, among: Sequence[str] = ()) 
     return None
 
 
-def _first_sample(time_s: float, rate_hz: float) -> int:
+def first_sample(time_s: float, rate_hz: float) -> int:
     return math.ceil(time_s * rate_hz - 1e-6)
 
 
@@ -198,7 +210,7 @@ def _ecg_at(
 ) -> np.ndarray | None:
     if len(lead) < 2:
         return None
-    lead_times_s = (_first_sample(start_s, rate_hz) + np.arange(len(lead))) / rate_hz
+    lead_times_s = (first_sample(start_s, rate_hz) + np.arange(len(lead))) / rate_hz
     ecg = np.interp(np.clip(times_s, *lead_times_s[[0, -1]]), lead_times_s, lead)
     present = np.isfinite(ecg)
     return np.where(present, ecg - ecg[present].mean(), 0) if present.mean() > 0.9 else None
